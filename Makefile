@@ -29,6 +29,7 @@ test-lowest: $(VENV)/.tools
 lint: $(VENV)/.tools
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(BIN)/lint-imports --no-logo
 	$(BIN)/mypy
 
 # whittlehurst's requirements would hold back NumPy and numba, and it runs without them.

@@ -10,7 +10,7 @@ from threadpoolctl import threadpool_limits
 
 import estimators
 from benchmarks.timing import against, run_in_r, seconds_here, take_turns
-from estimators.arrays import Floats
+from estimators.support.arrays import Floats
 from sim import simulate
 
 _N, _D = 500, 0.3

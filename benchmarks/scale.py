@@ -13,8 +13,8 @@ from pathlib import Path
 import psutil
 
 from sim.config import load_study
-from sim.study.design import BLOCK
-from sim.study.store import Store, read_footer
+from sim.design.study import BLOCK
+from sim.storage.store import Store, read_footer
 
 _LEAST_SPEEDUP, _MOST_MEMORY_GROWTH = 1.8, 1.5
 # Timing noise may add this much to a time that is in proportion.
@@ -54,7 +54,7 @@ def timed_run(config: str | Path, out: Path, *options: object) -> Run:
         while driver.poll() is None:
             with suppress(psutil.NoSuchProcess):
                 for process in (driver, *driver.children()):
-                    if process is driver or "sim.study.worker" in process.cmdline():
+                    if process is driver or "sim.runner.dask.worker" in process.cmdline():
                         seen[process.pid] = usage(process, seen.get(process.pid))
             time.sleep(0.1)
     seconds = time.perf_counter() - began

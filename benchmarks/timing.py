@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from estimators.arrays import Floats
+from estimators.support.arrays import Floats
 
 _ROUNDS, _TURNS = 3, 5
 _SCRIPT = """

@@ -9,7 +9,7 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 
-from estimators.arrays import Floats, Integers
+from estimators.support.arrays import Floats, Integers
 
 Value = TypeVar("Value")
 

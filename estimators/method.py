@@ -4,41 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from difflib import get_close_matches
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
-from pydantic import BaseModel, ConfigDict, ValidationError
+from pydantic import ValidationError
+
+from estimators.options import OptionError, Options
+from estimators.support.spelling import key_suggestion, suggestion
 
 if TYPE_CHECKING:
     from estimators.batch import Batch
     from estimators.result import Estimates
 
-
-# Words from papers and other programs, the key that we have in their place, and what to say.
-_OTHER_WORDS = (
-    ("h hurst", "d", "Memory is given as d, not as the Hurst exponent: use d = H - 0.5."),
-    ("t length", "n", "The length of a series is n."),
-    ("phi p", "ar", "Give the AR coefficients as ar."),
-    ("theta q", "ma", "Give the MA coefficients as ma, with the opposite sign to R's fracdiff."),
-    ("ar ma nar nma order", "p", "The AR and MA orders are p and q."),
-    ("d_max dmax", "highest_bound", "This method chooses its own bound on d, up to highest_bound."),
-    ("reps nrep nsim", "replications", "Did you mean 'replications'?"),
-)
-
-
-class Options(BaseModel):
-    """Base of every method's options. Give each field a default and a ``description``."""
-
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
-
-
-class OptionError(ValueError):
-    """A bad option. ``option`` is its name, or None when a combination is at fault."""
-
-    def __init__(self, message: str, option: str | None = None) -> None:
-        super().__init__(message)
-        self.option = option
-
+# The options' base and the spelling suggestions were released under this module's path.
+__all__ = ["Method", "MethodOptions", "OptionError", "Options", "key_suggestion", "suggestion"]
 
 MethodOptions = TypeVar("MethodOptions", bound=Options)
 
@@ -104,17 +82,3 @@ class Method(Generic[MethodOptions]):
             raise OptionError(
                 f"{self.name} option {name} = {values.get(name)!r}: {cause}", name
             ) from None
-
-
-def suggestion(word: str, known: list[str]) -> str:
-    """A sentence naming the nearest known word, with a leading space; empty if none is near."""
-    nearest = get_close_matches(str(word).lower(), known, n=1)
-    return f" Did you mean {nearest[0]!r}?" if nearest else ""
-
-
-def key_suggestion(key: str, known: list[str]) -> str:
-    """Like `suggestion`, for an option or a config key, which may be another program's word."""
-    for words, ours, advice in _OTHER_WORDS:
-        if key.lower() in words.split() and ours in known and key.lower() not in known:
-            return f" {advice}"
-    return suggestion(key, known)

@@ -4,7 +4,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from estimators.method import Options
+from estimators.options import Options
 
 _MOST_TERMS = 24
 

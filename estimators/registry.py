@@ -3,24 +3,25 @@
 from importlib import import_module
 from typing import Any
 
-from estimators.method import Method, suggestion
+from estimators.method import Method
+from estimators.support.spelling import suggestion
 
 # Each module holds its Method in a constant named after it, in capitals.
 METHODS = {
-    "exact": "likelihood.exact",
-    "whittle": "likelihood.whittle",
-    "debiased_whittle": "likelihood.debiased_whittle",
-    "bnd": "likelihood.adaptive",
-    "bfr": "likelihood.adaptive",
-    "gph": "regression.gph",
-    "smoothed_periodogram": "regression.smoothed_periodogram",
-    "robinson": "regression.robinson",
-    "smoothed_robinson": "regression.robinson",
-    "hosking": "regression.hosking",
+    "exact": "parametric.exact",
+    "whittle": "parametric.whittle",
+    "debiased_whittle": "parametric.debiased_whittle",
+    "bnd": "parametric.adaptive",
+    "bfr": "parametric.adaptive",
+    "gph": "log_periodogram.gph",
+    "smoothed_periodogram": "log_periodogram.smoothed_periodogram",
+    "robinson": "log_periodogram.robinson",
+    "smoothed_robinson": "log_periodogram.robinson",
+    "hosking": "log_periodogram.hosking",
     "beran": "residual.beran",
     "mayoral": "residual.mayoral",
-    "local_whittle": "local.local_whittle",
-    "exact_local_whittle": "local.exact_local_whittle",
+    "local_whittle": "local_whittle.local_whittle",
+    "exact_local_whittle": "local_whittle.exact_local_whittle",
     "rescaled_range": "scaling.rescaled_range",
     "dfa": "scaling.dfa",
     "wavelet": "scaling.wavelet",
@@ -36,5 +37,5 @@ def get_method(name: str) -> Method[Any]:
             f"Unknown method {name!r}.{suggestion(key, list(METHODS))} "
             f"The methods are: {', '.join(METHODS)}."
         )
-    method: Method[Any] = getattr(import_module(f"estimators.{METHODS[key]}"), key.upper())
+    method: Method[Any] = getattr(import_module(f"estimators.methods.{METHODS[key]}"), key.upper())
     return method

@@ -11,11 +11,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from estimators.arrays import Flags, Floats, Integers
+from estimators.support.arrays import Flags, Floats, Integers
 
 if TYPE_CHECKING:
-    from estimators.bayes.posterior import Posterior
-    from estimators.fitted.model import FittedModel
+    from estimators.methods.bayes.posterior import Posterior
+    from estimators.postestimation.model import FittedModel
 
 
 class Status(IntEnum):

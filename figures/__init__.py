@@ -2,17 +2,18 @@
 
 from typing import TYPE_CHECKING
 
-from estimators.lazy import lazy_names
+from estimators.support.lazy import lazy_names
+from estimators.support.moved import keep_importable
 
 if TYPE_CHECKING:
-    from figures.curves import plot_measure
-    from figures.gallery import draw
-    from figures.outcomes import plot_bounds, plot_failures
-    from figures.overviews import plot_lollipop, plot_nested_loop
-    from figures.posterior import plot_density, plot_pairs, plot_trace
-    from figures.replicates import plot_distribution, plot_zip
-    from figures.report import write_report
-    from figures.results import read_results
+    from figures.data.results import read_results
+    from figures.fits.posterior import plot_density, plot_pairs, plot_trace
+    from figures.study.curves import plot_measure
+    from figures.study.gallery import draw
+    from figures.study.outcomes import plot_bounds, plot_failures
+    from figures.study.overviews import plot_lollipop, plot_nested_loop
+    from figures.study.replicates import plot_distribution, plot_zip
+    from figures.study.report import write_report
 
 __all__ = [
     "draw",
@@ -30,22 +31,29 @@ __all__ = [
     "write_report",
 ]
 
+# Released module paths, which programs import.
+_MOVED = {
+    "figures.fit": "figures.fits.series",
+    "figures.posterior": "figures.fits.posterior",
+}
+keep_importable(_MOVED)
+
 __getattr__ = lazy_names(
     __name__,
     {
-        "draw": "gallery",
-        "plot_bounds": "outcomes",
-        "plot_density": "posterior",
-        "plot_distribution": "replicates",
-        "plot_failures": "outcomes",
-        "plot_lollipop": "overviews",
-        "plot_measure": "curves",
-        "plot_nested_loop": "overviews",
-        "plot_pairs": "posterior",
-        "plot_trace": "posterior",
-        "plot_zip": "replicates",
-        "read_results": "results",
-        "write_report": "report",
+        "draw": "study.gallery",
+        "plot_bounds": "study.outcomes",
+        "plot_density": "fits.posterior",
+        "plot_distribution": "study.replicates",
+        "plot_failures": "study.outcomes",
+        "plot_lollipop": "study.overviews",
+        "plot_measure": "study.curves",
+        "plot_nested_loop": "study.overviews",
+        "plot_pairs": "fits.posterior",
+        "plot_trace": "fits.posterior",
+        "plot_zip": "study.replicates",
+        "read_results": "data.results",
+        "write_report": "study.report",
     },
 )
 

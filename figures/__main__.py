@@ -1,4 +1,4 @@
-from figures.command import figures_command
+from figures.study.command import figures_command
 
 if __name__ == "__main__":
     figures_command()()

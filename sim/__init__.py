@@ -2,16 +2,17 @@
 
 from typing import TYPE_CHECKING
 
-from estimators.lazy import lazy_names
-from sim.errors import InputError, StoppedError, StudyError
+from estimators.support.lazy import lazy_names
+from estimators.support.moved import keep_importable
+from sim.support.errors import InputError, StoppedError, StudyError
 
 if TYPE_CHECKING:
+    from sim.analysis.pairs import paired
+    from sim.analysis.reading import load
+    from sim.analysis.summary import summarize
+    from sim.runner.run import run
     from sim.simulation import simulate
-    from sim.study.code.function import batched
-    from sim.study.pairs import paired
-    from sim.study.reading import load
-    from sim.study.run import run
-    from sim.study.summary import summarize
+    from sim.usercode.function import batched
 
 __all__ = [
     "InputError",
@@ -25,15 +26,23 @@ __all__ = [
     "summarize",
 ]
 
+# Released module paths. The pickles of functions passed to `sim.run` name them.
+_MOVED = {
+    "sim.errors": "sim.support.errors",
+    "sim.study.code.function": "sim.usercode.function",
+    "sim.study.code.passed": "sim.usercode.passed",
+}
+keep_importable(_MOVED)
+
 __getattr__ = lazy_names(
     __name__,
     {
-        "batched": "study.code.function",
-        "load": "study.reading",
-        "paired": "study.pairs",
-        "run": "study.run",
+        "batched": "usercode.function",
+        "load": "analysis.reading",
+        "paired": "analysis.pairs",
+        "run": "runner.run",
         "simulate": "simulation",
-        "summarize": "study.summary",
+        "summarize": "analysis.summary",
     },
 )
 

@@ -6,10 +6,10 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from estimators.arrays import Floats
-from estimators.method import key_suggestion
-from estimators.model.process import Process
-from sim.errors import InputError
+from estimators.simulation.process import Process
+from estimators.support.arrays import Floats
+from estimators.support.spelling import key_suggestion
+from sim.support.errors import InputError
 
 _MOST_VALUES = 2_000_000_000
 
@@ -36,7 +36,7 @@ def simulate(
     ndarray
         Of shape (n,), or (size, n) if `size` is given.
     """
-    from estimators.model.sampling import sample
+    from estimators.simulation.sampling import sample
 
     cell = _process({"n": n, "d": d, **process})
     count = 1 if size is None else _whole_number("size", size)

@@ -1,26 +1,14 @@
-"""Imports go one way, and light entry points stay light."""
+"""Folders stay small, and light entry points stay light. `make lint` checks the imports."""
 
-import ast
 import subprocess
 import sys
+from collections import Counter
 from importlib import import_module
 from pathlib import Path
 
 import pytest
 
 ROOT = Path(__file__).resolve().parents[1]
-FORBIDDEN = {
-    "estimators": {"figures", "sim", "dask", "distributed", "matplotlib", "pyarrow", "ruamel"},
-    "figures": {"sim", "dask", "distributed"},
-}
-
-
-def imported(path):
-    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-        if isinstance(node, ast.Import):
-            yield from (alias.name.partition(".")[0] for alias in node.names)
-        elif isinstance(node, ast.ImportFrom):
-            yield (node.module or "").partition(".")[0]
 
 
 def loaded_by(code):
@@ -31,13 +19,10 @@ def loaded_by(code):
     return set(done.stdout.split())
 
 
-@pytest.mark.parametrize("package", FORBIDDEN)
-def test_imports_go_one_way(package):
-    files = list((ROOT / package).rglob("*.py"))
-    assert files
-    assert not [
-        (path, name) for path in files for name in imported(path) if name in FORBIDDEN[package]
-    ]
+@pytest.mark.parametrize("package", ["estimators", "figures", "sim"])
+def test_no_folder_has_more_than_fifteen_modules(package):
+    modules = [path for path in (ROOT / package).rglob("*.py") if not path.stem.startswith("__")]
+    assert max(Counter(path.parent for path in modules).values()) <= 15
 
 
 def test_importing_the_packages_loads_nothing_heavy():
@@ -46,7 +31,7 @@ def test_importing_the_packages_loads_nothing_heavy():
 
 
 def test_a_worker_loads_no_plotting():
-    loaded = loaded_by("import sim.study.worker, sim.study.tasks, sim.study.summary")
+    loaded = loaded_by("import sim.runner.dask.worker, sim.runner.tasks, sim.analysis.summary")
     assert not {"matplotlib", "statsmodels"} & loaded
 
 

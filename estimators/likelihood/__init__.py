@@ -1,1 +1,1 @@
-"""Gaussian likelihood estimators, exact and approximate."""
+"""The exact and Whittle likelihoods as functions of the parameters, and their tables."""

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from estimators.arrays import Floats
-from estimators.method import suggestion
+from estimators.support.arrays import Floats
+from estimators.support.spelling import suggestion
 
 _NUMBER = r"(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 _NAME = r"`[^`]+`|[^\W\d][\w.]*(?:\[[^\]]*\])?"

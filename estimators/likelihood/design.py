@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from estimators.arrays import Floats
 from estimators.model.filters import difference
+from estimators.support.arrays import Floats
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,8 +9,8 @@ from typing import Annotated, Any, Literal, Self, TypeVar
 from pydantic import BeforeValidator, Field, model_validator
 
 from estimators.likelihood.constraints import parse_equations, parse_values
-from estimators.method import suggestion
 from estimators.orders import OrderOptions
+from estimators.support.spelling import suggestion
 
 HIGHEST_BOUND = 5.5
 

@@ -11,7 +11,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from estimators.arrays import Flags, Floats, Integers
 from estimators.batch import Batch
 from estimators.likelihood.constraints import solve_constraints
 from estimators.likelihood.design import make_design
@@ -19,7 +18,8 @@ from estimators.likelihood.options import ExactOptions, check_fixed_d, differenc
 from estimators.model.exponentials import FINE, Quadrature, expand
 from estimators.model.filters import difference, orthonormal_polynomials
 from estimators.model.whitening import whiten_fractional
-from estimators.space import Memory, Space
+from estimators.optimize.coordinates import Memory, Space
+from estimators.support.arrays import Flags, Floats, Integers
 
 # Values whitened in one call, which bounds the memory used.
 _CHUNK_VALUES = 100_000

@@ -5,14 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from estimators.arrays import Floats, Integers
 from estimators.model.spectrum import (
     fourier_frequencies,
     log_difference_gain,
     periodogram,
     polynomial_gain,
 )
-from estimators.space import Memory
+from estimators.optimize.coordinates import Memory
+from estimators.support.arrays import Floats, Integers
 
 # Spectral values worked on at once, few enough to stay in cache.
 _CHUNK_VALUES = 16_000

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from estimators.arrays import Floats
-from estimators.compiled import compiled
+from estimators.support.arrays import Floats
+from estimators.support.compiled import compiled
 
 
 @compiled

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from estimators.arrays import Floats
 from estimators.likelihood.spectral import WhittleLikelihood
 from estimators.model.filters import difference
-from estimators.search import around, scattered_offsets, spread_starts
-from estimators.space import Space
+from estimators.optimize.coordinates import Space
+from estimators.optimize.starts import around, scattered_offsets, spread_starts
+from estimators.support.arrays import Floats
 
 _LEVELS = range(-2, 4)
 

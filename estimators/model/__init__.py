@@ -1,1 +1,1 @@
-"""The process: autocovariance, spectrum, filters, whitening and sampling."""
+"""The ARFIMA model: its autocovariances, spectra, filters and whitening."""

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from estimators.arrays import Floats
+from estimators.support.arrays import Floats
 
 
 def autocovariance(length: int, d: float, ar: ArrayLike = (), ma: ArrayLike = ()) -> Floats:

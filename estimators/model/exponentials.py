@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from estimators.arrays import Floats, row_products
+from estimators.support.arrays import Floats, row_products
 
 _FASTEST_RATE = 60.0
 

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import fft
 
-from estimators.arrays import Floats
+from estimators.support.arrays import Floats
 
 
 def fractional_weights(d: Floats | float, length: int) -> Floats:

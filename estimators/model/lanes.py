@@ -14,8 +14,8 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic, models, overload, register_model
 
-from estimators.arrays import Floats
-from estimators.compiled import compiled
+from estimators.support.arrays import Floats
+from estimators.support.compiled import compiled
 
 WIDTH = 16
 _VECTOR = ir.VectorType(ir.DoubleType(), WIDTH)

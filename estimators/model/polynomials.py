@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from estimators.arrays import Floats
+from estimators.support.arrays import Floats
 
 
 def inverse_roots(ar: ArrayLike) -> NDArray[np.complex128]:

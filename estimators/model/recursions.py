@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from estimators.arrays import Floats
-from estimators.compiled import compiled
+from estimators.support.arrays import Floats
+from estimators.support.compiled import compiled
 
 # The most lags that an AR filter may need: roots up to about 1 - 1e-6, or 1 - 2e-5 in a search.
 _LONGEST_MEMORY = 1 << 25

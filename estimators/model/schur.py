@@ -15,9 +15,9 @@ import math
 
 import numpy as np
 
-from estimators.arrays import Floats, Integers
-from estimators.compiled import compiled
 from estimators.model.lanes import WIDTH, load, splat, store, zeros
+from estimators.support.arrays import Floats, Integers
+from estimators.support.compiled import compiled
 
 
 @compiled

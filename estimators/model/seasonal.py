@@ -10,8 +10,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from estimators.arrays import Floats
 from estimators.model.polynomials import largest_root
+from estimators.support.arrays import Floats
 
 Poles = tuple[tuple[float, float], ...]
 

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import fft
 
-from estimators.arrays import Floats, row_products
+from estimators.support.arrays import Floats, row_products
 
 
 def fourier_frequencies(n: int) -> Floats:

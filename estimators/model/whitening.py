@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import gammaln
 
-from estimators.arrays import Floats
 from estimators.model.autocovariance import autocovariance
 from estimators.model.filters import causal_convolution, fractional_weights
+from estimators.support.arrays import Floats
 
 
 class Whitened(NamedTuple):

@@ -6,7 +6,7 @@ from importlib import import_module
 
 import click
 
-from sim.errors import StudyError
+from sim.support.errors import StudyError
 
 COMMANDS = {
     "init": "Write a commented starter config.",

@@ -1,6 +1,6 @@
 """``sim figures``: draw a study's plots, from an up-to-date summary."""
 
 import sim
-from figures.command import figures_command
+from figures.study.command import figures_command
 
 command = figures_command(lambda folder: sim.summarize(folder))

@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from sim.fitting import flags
+from sim.fit_command import flags
 
 
 class _Command(click.Command):
@@ -160,8 +160,8 @@ def command(file: str, **given: Any) -> None:
     from sim.data.roles import Selection
     from sim.data.table import FileOptions
     from sim.data.transform import Transform
-    from sim.fitting.request import Request, method_options
-    from sim.fitting.session import fit_file
+    from sim.fit_command.request import Request, method_options
+    from sim.fit_command.session import fit_file
 
     def gathered(kind: Any) -> Any:
         return kind(**{field.name: given[field.name] for field in fields(kind)})

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import click
 
-from sim.errors import InputError
+from sim.support.errors import InputError
 
 
 @click.command("init")

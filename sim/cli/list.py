@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from sim.errors import InputError
-from sim.study.naming import value_text
+from sim.support.errors import InputError
+from sim.support.text import value_text
 
 if TYPE_CHECKING:
     from pydantic import BaseModel
@@ -27,8 +27,8 @@ def command(name: str | None, schema: bool, markdown: bool) -> None:
 
     With NAME, explain each option of that method; 'process' explains the keys of a process.
     """
-    from estimators.model.process import Process
     from estimators.registry import METHODS, get_method
+    from estimators.simulation.process import Process
     from sim.config.schema import schema_text
     from sim.config.shipped import shipped_configs
 

@@ -5,8 +5,8 @@ from typing import Any
 
 import click
 
-from sim.study.naming import printable, value_text
-from sim.study.progress import duration_text
+from sim.runner.progress import duration_text
+from sim.support.text import printable, value_text
 
 _MOST_VALUES = 15
 
@@ -19,9 +19,9 @@ def command(config: str, replications: Any) -> None:
 
     CONFIG is a YAML file, or the name of a shipped config. Code that it names is loaded.
     """
-    from estimators.model.process import Process
+    from estimators.simulation.process import Process
     from sim.config import load_study
-    from sim.study.plan import estimate, length_warnings
+    from sim.design.costs import estimate, length_warnings
 
     study = load_study(config, replications)
     cost = estimate(study)

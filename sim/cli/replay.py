@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING
 
 import click
 
-from sim.errors import InputError
-from sim.study.naming import printable
+from sim.support.errors import InputError
+from sim.support.text import printable
 
 if TYPE_CHECKING:
-    from sim.study.design import Cell, Study
-    from sim.study.fits import Fits
+    from sim.design.study import Cell, Study
+    from sim.storage.fits import Fits
 
 _NUMBER = re.compile(r"(?<=[=\[,])[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?")
 
@@ -33,11 +33,11 @@ def command(
     Your own functions run with no time limit, and their tracebacks are shown. This runs the code
     that the folder names.
     """
-    from sim.study.manifest import stored_study
-    from sim.study.pairs import find_estimator
-    from sim.study.replay import InProcess
-    from sim.study.replications import Replications
-    from sim.study.store import Store
+    from sim.analysis.pairs import find_estimator
+    from sim.runner.replay import InProcess
+    from sim.runner.replications import Replications
+    from sim.storage.manifest import stored_study
+    from sim.storage.store import Store
 
     study = stored_study(folder)
     chosen = _find_cell(study, cell)
@@ -81,7 +81,7 @@ def _find_cell(study: Study, text: str) -> Cell:
 def _side_by_side(now: Fits, stored: Fits | None) -> str:
     from estimators.result import STATUS_NAMES
     from sim.cli.terminal import aligned
-    from sim.study.fits import columns_of
+    from sim.storage.fits import columns_of
 
     sides = {"now": now, **({"stored": stored} if stored else {})}
     names = dict.fromkeys([*columns_of("d"), *(n for fits in sides.values() for n in fits.numbers)])

@@ -6,14 +6,14 @@ import click
 
 import figures
 import sim
-from sim.errors import InputError, StudyError
+from sim.support.errors import InputError, StudyError
 
 
 @click.command()
 @click.argument("folder", metavar="DIR", type=click.Path(path_type=Path))
 def command(folder: Path) -> None:
     """Draw the figures of the study in DIR, and write one HTML page that works offline."""
-    from figures.results import FigureError
+    from figures.data.results import FigureError
 
     sim.summarize(folder)
     try:

@@ -46,8 +46,8 @@ def command(
     Studies resume where they stopped. Exhibits whose real series are absent are left out, and the
     report names the missing files.
     """
-    from figures.tables import format_table
-    from sim.data.published import data_folder
+    from figures.output.tables import format_table
+    from sim.reproduce.datasets import data_folder
     from sim.reproduce.making import reproduce
     from sim.reproduce.report import tally, write_report
     from sim.reproduce.workspace import Workspace

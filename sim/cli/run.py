@@ -9,15 +9,15 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from sim.errors import InputError, StoppedError
-from sim.study.settings import Settings, as_shard
-from sim.study.stopping import Stop
+from sim.design.settings import Settings, as_shard
+from sim.runner.stopping import Stop
+from sim.support.errors import InputError, StoppedError
 
 if TYPE_CHECKING:
     import pyarrow as pa
 
-    from sim.study.design import Study
-    from sim.study.pools import Connect
+    from sim.design.study import Study
+    from sim.runner.dask.pools import Connect
 
 
 @click.command("run")
@@ -94,7 +94,7 @@ def run_and_print(
 ) -> None:
     """Run a study and print its summary."""
     from sim.cli.terminal import of_parameters, summary_text, warnings_of
-    from sim.study.run import run_study
+    from sim.runner.run import run_study
 
     def show(summary: pa.Table) -> None:
         rows = summary.to_pylist()

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from sim.study.naming import printable
+from sim.support.text import printable
 
 _MOST_FILES = 20
 _HEADINGS = {"failed": "Failed", "not_converged": "Not converged", "ok": "Warnings and notes"}
@@ -15,8 +15,8 @@ _HEADINGS = {"failed": "Failed", "not_converged": "Not converged", "ok": "Warnin
 @click.option("--all", "everything", is_flag=True, help="Name every file that lacks rows.")
 def command(folder: Path, everything: bool) -> None:
     """Show what is done, missing and failed, with the causes grouped."""
-    from sim.study.provenance import run_command
-    from sim.study.status import survey
+    from sim.analysis.status import survey
+    from sim.runner.provenance import run_command
 
     found = survey(folder, thorough=True)
     state = "complete" if found.complete else f"partial, {found.planned - found.done:,} missing"

@@ -11,11 +11,11 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from sim.cli import run
-from sim.study.settings import Settings
+from sim.design.settings import Settings
 
 if TYPE_CHECKING:
     from sim.cluster.scripts import Submission
-    from sim.study.design import Study
+    from sim.design.study import Study
 
 _AS_IN_RUN = "config out replications batch_size max_time retry_failed no_figures quiet"
 _say = partial(click.echo, err=True)
@@ -119,11 +119,11 @@ def _print_scripts(submission: Submission, driver: str | None) -> None:
 
 
 def _start(study: Study, submission: Submission, driver: str | None) -> None:
+    from sim.analysis.missing import missing_shards
     from sim.cluster import queue, unattended
     from sim.cluster.preflight import write_record
     from sim.cluster.workers import batch_workers, driver_interface
-    from sim.study.folder import prepare
-    from sim.study.plan import missing_shards
+    from sim.runner.preparation import prepare
 
     cluster, folder, system = submission.settings, submission.folder, submission.system
     queue.require_installed(system)

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from sim.errors import InputError
+from sim.support.errors import InputError
 
 
 @click.command("summary")
@@ -30,10 +30,10 @@ def command(folder: Path, style: str, parameters: tuple[str, ...], reference: st
     """Print a study's performance measures, with their Monte Carlo standard errors."""
     import pyarrow as pa
 
+    from sim.analysis.pairs import paired_table
+    from sim.analysis.summary import current_summary, summary_column
     from sim.cli import terminal
-    from sim.study.manifest import stored_study
-    from sim.study.pairs import paired_table
-    from sim.study.summary import current_summary, summary_column
+    from sim.storage.manifest import stored_study
 
     study = stored_study(folder)
     table = current_summary(study, folder)
@@ -52,8 +52,8 @@ def command(folder: Path, style: str, parameters: tuple[str, ...], reference: st
         text = terminal.paired_text(shown) if reference else terminal.summary_text(study, shown)
         click.echo(f"{text}\n\n{partial}" if partial else text)
     else:
-        from figures.tables import format_table
-        from sim.study.columns import as_frame
+        from figures.output.tables import format_table
+        from sim.storage.columns import as_frame
 
         frame = as_frame(pa.Table.from_pylist(shown, table.schema))
         if style != "csv":

@@ -10,8 +10,8 @@ from typing import Any
 
 from rich.cells import cell_len
 
-from sim.study.design import Study
-from sim.study.naming import printable
+from sim.design.study import Study
+from sim.support.text import printable
 
 Row = Mapping[str, Any]
 
@@ -91,8 +91,8 @@ def partial_note(rows: Sequence[Row]) -> str | None:
 
 def warnings_of(study: Study, folder: Path, rows: Sequence[Row]) -> list[str]:
     """What a reader of the summary should know besides."""
-    from sim.study.precision import targets
-    from sim.study.provenance import shown_path
+    from sim.analysis.precision import targets
+    from sim.support.text import shown_path
 
     of_d = [row for row in rows if row["parameter"] == "d"]
     notes = []

@@ -1,1 +1,1 @@
-"""Studies on a batch cluster: its settings, the job scripts, and the two ways to submit."""
+"""Studies on a batch cluster: the job scripts, the queue and the two ways to submit."""

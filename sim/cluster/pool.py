@@ -14,7 +14,7 @@ from pathlib import Path
 from sim.cluster import queue
 from sim.cluster.load import Load
 from sim.cluster.scripts import Submission
-from sim.errors import StudyError
+from sim.support.errors import StudyError
 
 # Seconds for which demand must stay low before a job is given up: queueing again is slow.
 LULL = 60

@@ -10,8 +10,8 @@ import socket
 import sys
 from pathlib import Path
 
-from sim.cluster.checks import require_software, require_writable, software
-from sim.errors import StudyError
+from sim.runner.dask.checks import require_software, require_writable, software
+from sim.support.errors import StudyError
 
 
 def record_path(logs: Path) -> Path:

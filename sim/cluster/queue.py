@@ -9,7 +9,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from sim.cluster.systems import BatchSystem
-from sim.errors import InputError, StudyError
+from sim.support.errors import InputError, StudyError
 
 PATIENCE = 120
 

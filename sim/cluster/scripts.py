@@ -12,11 +12,11 @@ from pathlib import Path
 from typing import Any
 
 from sim.cluster.preflight import record_path
-from sim.cluster.settings import DEFAULT_MEBIBYTES_A_CORE, ClusterSettings, usable_part
 from sim.cluster.systems import SYSTEMS, BatchSystem, Request
 from sim.cluster.tls import Credentials
-from sim.errors import InputError
-from sim.study.settings import Settings
+from sim.design.cluster import DEFAULT_MEBIBYTES_A_CORE, ClusterSettings, usable_part
+from sim.design.settings import Settings
+from sim.support.errors import InputError
 
 # Importing dask-jobqueue makes Ctrl-C exit with status 0, and fails outside the main thread.
 _on_interrupt = signal.getsignal(signal.SIGINT)

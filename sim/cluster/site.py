@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from sim.cluster.settings import ClusterSettings
 from sim.config.document import Document, Place, read_document
+from sim.design.cluster import ClusterSettings
 
 
 def combined_settings(

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from sim.cluster.quantities import clock
-from sim.cluster.settings import ClusterSettings
+from sim.design.cluster import ClusterSettings
+from sim.support.quantities import clock
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from distributed import Security
 
-from sim.errors import StudyError
+from sim.support.errors import StudyError
 
 
 @dataclass(frozen=True)

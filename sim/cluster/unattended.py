@@ -7,7 +7,7 @@ from pathlib import Path
 
 from sim.cluster import queue
 from sim.cluster.scripts import Submission, array_script, summary_script
-from sim.errors import StudyError
+from sim.support.errors import StudyError
 
 
 def leave(submission: Submission, script: str) -> str:

@@ -15,9 +15,9 @@ from sim.cluster.load import Load, Meter
 from sim.cluster.pool import Pool
 from sim.cluster.preflight import write_record
 from sim.cluster.scripts import Submission, worker_script
-from sim.cluster.settings import ClusterSettings
 from sim.cluster.tls import temporary_credentials
-from sim.errors import InputError
+from sim.design.cluster import ClusterSettings
+from sim.support.errors import InputError
 
 
 def driver_interface(settings: ClusterSettings) -> str | None:

@@ -16,9 +16,9 @@ from ruamel.yaml import YAML
 from ruamel.yaml.error import YAMLError
 from ruamel.yaml.nodes import MappingNode, Node, ScalarNode, SequenceNode
 
-from estimators.method import key_suggestion
+from estimators.support.spelling import key_suggestion
 from sim.config.text import TAB, key_of, read_text
-from sim.errors import InputError
+from sim.support.errors import InputError
 
 MOST_VALUES = 100_000
 _DEEPEST = 20

@@ -3,15 +3,17 @@
 from collections.abc import Mapping
 from typing import Any
 
-from estimators.method import Method, OptionError
+from estimators.method import Method
+from estimators.options import OptionError
 from estimators.registry import get_method
 from sim.config.document import Document, Place, shown, spelling_hint
 from sim.config.functions import Functions, check_options, names_function
 from sim.config.grids import Axis, axis, holds_list, items, points
 from sim.config.sections import MOST_ESTIMATORS, EntryKeys
-from sim.study.code.function import Call
-from sim.study.design import Estimator
-from sim.study.naming import call_text, canonical, digest, value_text
+from sim.design.study import Estimator
+from sim.support.keys import canonical, digest
+from sim.support.text import call_text, value_text
+from sim.usercode.function import Call
 
 Placed = tuple[Estimator, Place]
 

@@ -5,11 +5,11 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from estimators.method import suggestion
+from estimators.support.spelling import suggestion
 from sim.config.document import Document, Place
-from sim.errors import StudyError
-from sim.study.code.function import Signature, UserFunction
-from sim.study.naming import canonical
+from sim.support.errors import StudyError
+from sim.support.keys import canonical
+from sim.usercode.function import Signature, UserFunction
 
 
 def names_function(entry: Any) -> bool:
@@ -25,9 +25,9 @@ class Functions:
     found: dict[Any, tuple[UserFunction, Signature]] = field(default_factory=dict)
 
     def find(self, document: Document, entry: Any, place: Place) -> tuple[UserFunction, Signature]:
-        from sim.study.code.host import signature_of
-        from sim.study.code.named import named_function
-        from sim.study.code.passed import passed_function
+        from sim.usercode.host import signature_of
+        from sim.usercode.named import named_function
+        from sim.usercode.passed import passed_function
 
         key = entry if isinstance(entry, str) else id(entry)
         if key not in self.found:

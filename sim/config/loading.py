@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from estimators.model.process import Process
-from figures.spec import DEFAULT_FIGURES, FigureSpec
+from estimators.simulation.process import Process
+from figures.data.spec import DEFAULT_FIGURES, FigureSpec
 from sim.config.document import Document, Place, read_document
 from sim.config.entries import Placed, read_estimators
 from sim.config.functions import Functions
@@ -16,8 +16,8 @@ from sim.config.grids import items
 from sim.config.processes import block_cells
 from sim.config.sections import MOST_CELLS, MOST_FILES, Config
 from sim.config.shipped import find_config
-from sim.study.design import Cell, Estimator, Study
-from sim.study.plan import count_files, unfit_pairs
+from sim.design.costs import count_files, unfit_pairs
+from sim.design.study import Cell, Estimator, Study
 
 Source = str | Path | Mapping[str, Any]
 

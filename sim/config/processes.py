@@ -3,14 +3,15 @@
 from collections.abc import Mapping
 from typing import Any
 
-from estimators.model.process import SAMPLER_VERSION, Process
+from estimators.simulation.process import SAMPLER_VERSION, Process
 from sim.config.document import Document, Place
 from sim.config.functions import Functions, check_options
 from sim.config.grids import Axis, Point, axis, holds_list, points
 from sim.config.sections import MOST_CELLS, EntryKeys
-from sim.study.code.function import Call
-from sim.study.design import Cell
-from sim.study.naming import call_text, canonical, digest, value_text
+from sim.design.study import Cell
+from sim.support.keys import canonical, digest
+from sim.support.text import call_text, value_text
+from sim.usercode.function import Call
 
 # What a user's process shares with ours: its length, and the true values of its parameters.
 _SHARED = ("d", "n", "ar", "ma")

@@ -10,9 +10,9 @@ from typing import Any
 from pydantic import BaseModel
 from pydantic.json_schema import GenerateJsonSchema
 
-from estimators.model.process import Process
 from estimators.registry import METHODS, get_method
-from figures.spec import KINDS, FigureSpec
+from estimators.simulation.process import Process
+from figures.data.spec import KINDS, FigureSpec
 from sim.config.grids import Range, holds_list
 from sim.config.sections import Config, EntryKeys
 

@@ -4,10 +4,10 @@ from typing import Annotated, Any, Self
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
-from estimators.model.process import Count, Number
-from sim.cluster.quantities import parse_duration
-from sim.cluster.settings import ClusterSettings
-from sim.study.naming import printable
+from estimators.simulation.process import Count, Number
+from sim.design.cluster import ClusterSettings
+from sim.support.quantities import parse_duration
+from sim.support.text import printable
 
 MOST_CELLS = 10_000
 MOST_ESTIMATORS = 200

@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from estimators.method import suggestion
-from sim.errors import InputError
+from estimators.support.spelling import suggestion
+from sim.support.errors import InputError
 
 
 def shipped_configs() -> dict[str, Path]:

@@ -4,7 +4,7 @@ import codecs
 import re
 from pathlib import Path
 
-from sim.errors import InputError
+from sim.support.errors import InputError
 
 MOST_BYTES = 256_000
 TAB = "YAML does not allow a tab here. Replace it with spaces."

@@ -1,6 +1,6 @@
 """How large a data file may be."""
 
-from sim.errors import InputError
+from sim.support.errors import InputError
 
 MAX_BYTES = 100_000_000
 MAX_ROWS = 2_000_000

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from estimators.arrays import Flags, Floats
+from estimators.support.arrays import Flags, Floats
 from sim.data.table import Cell, Column, as_text, quoted
-from sim.errors import InputError
+from sim.support.errors import InputError
 
 _MISSING = re.compile(
     r"|[-+]?nan|na|n/a|n\.a\.?|n\.d\.|<na>|nat|null|none|nil|missing|[-\u2013\u2014.?*:\u2026]+"

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from estimators.arrays import Floats, Integers
-from sim.data.dates import is_date, month_number
+from estimators.support.arrays import Floats, Integers
 from sim.data.numbers import NumberStyle, is_missing, is_number, read_numbers, without_idle_zeros
 from sim.data.table import Column, look_alikes, printable, quoted
-from sim.errors import InputError
+from sim.data.times.dates import is_date, month_number
+from sim.support.errors import InputError
 
 FACTOR_PREFIX = "i."
 MAX_LEVELS = 400

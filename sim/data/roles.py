@@ -6,14 +6,14 @@ from itertools import groupby
 
 import numpy as np
 
-from estimators.arrays import Integers
+from estimators.support.arrays import Integers
 from sim.data.limits import MAX_GROUPS
-from sim.data.names import time_role
 from sim.data.numbers import NumberStyle, is_missing, is_number, without_idle_zeros
 from sim.data.regressors import FACTOR_PREFIX
 from sim.data.table import Column, Table, as_text, folded, listed, look_alikes, printable, quoted
-from sim.data.times import choose_time, time_columns
-from sim.errors import InputError
+from sim.data.times.columns import choose_time, time_columns
+from sim.data.times.names import time_role
+from sim.support.errors import InputError
 
 NO_TIME = "none"
 

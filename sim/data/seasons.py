@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from estimators.arrays import Floats
-from sim.errors import InputError
+from estimators.support.arrays import Floats
+from sim.support.errors import InputError
 
 
 def seasonal_component(values: Floats, period: int, window: int | None = None) -> Floats:

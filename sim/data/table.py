@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from estimators.arrays import Integers
-from estimators.method import suggestion
-from sim.errors import InputError
+from estimators.support.arrays import Integers
+from estimators.support.spelling import suggestion
+from sim.support.errors import InputError
 
 # Text as it was typed, or a number from a format that stores numbers.
 Cell = str | float

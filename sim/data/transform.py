@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from estimators.arrays import Floats
+from estimators.support.arrays import Floats
 from sim.data.regressors import indicators
 from sim.data.seasons import seasonal_component
 from sim.data.series import Series
-from sim.data.spacing import Timeline
 from sim.data.table import quoted, row_list
-from sim.errors import InputError
+from sim.data.times.spacing import Timeline
+from sim.support.errors import InputError
 
 
 @dataclass(frozen=True)

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from estimators.arrays import Flags, Floats
+from estimators.support.arrays import Flags, Floats
 from sim.data.table import Column, as_text, quoted, row_list
-from sim.errors import InputError
+from sim.support.errors import InputError
 
 _MISSING_CODES = (-99, -99.9, -99.99, -999, -999.9, -999.99, -9999, -99999, 999, 999.9, 9999, 99999)
 

@@ -10,15 +10,15 @@ from importlib import import_module
 from importlib.metadata import version
 from pathlib import Path
 
-from figures.files import safe_name, write_whole
-from figures.style import save
-from figures.tables import format_table
-from sim.data.published import MissingDataError, require_file
-from sim.errors import InputError, StoppedError, StudyError
+from figures.output.files import safe_name, write_whole
+from figures.output.tables import format_table
+from figures.style.theme import save
+from sim.reproduce.datasets import MissingDataError, require_file
 from sim.reproduce.exhibits import Item, Part, Plot, Source, Table
 from sim.reproduce.records import Exhibit, PartRecord, SourceRecord, read_record, write_record
 from sim.reproduce.verdicts import Claim
 from sim.reproduce.workspace import Workspace
+from sim.support.errors import InputError, StoppedError, StudyError
 
 _TABLE_SUFFIXES = {"csv": "csv", "latex": "tex", "html": "html"}
 

@@ -10,10 +10,10 @@ import numpy as np
 from scipy.optimize import minimize_scalar
 
 import estimators
-from estimators.arrays import Floats
 from estimators.likelihood.options import differences_below
 from estimators.model.autocovariance import autocovariance
 from estimators.model.recursions import durbin_levinson
+from estimators.support.arrays import Floats
 
 STEPS = (1e-2, 1e-4, 1e-6)
 """Steps of the central second difference."""

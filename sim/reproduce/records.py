@@ -5,7 +5,7 @@ from pathlib import Path
 import pandas as pd
 from pydantic import BaseModel, ConfigDict, ValidationError
 
-from figures.files import write_whole
+from figures.output.files import write_whole
 from sim.reproduce.verdicts import Claim, Comparison, verdict
 
 

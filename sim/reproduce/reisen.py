@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from estimators.arrays import Floats
-from figures.results import Results
+from estimators.support.arrays import Floats
+from figures.data.results import Results
 from sim.reproduce.exhibits import Item, Part, Source, Table
 from sim.reproduce.verdicts import Comparison, published
 from sim.reproduce.workspace import Workspace

@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 from markupsafe import Markup
 
-from figures.pages import interactive_table, table, write_page
+from figures.output.pages import interactive_table, table, write_page
 from sim.reproduce import SOURCES
 from sim.reproduce.records import Exhibit, SourceRecord, read_record
 from sim.reproduce.verdicts import AGREES, STANDARD_ERRORS, UNEXPLAINED

@@ -9,11 +9,11 @@ from matplotlib.figure import Figure
 
 import estimators
 from estimators import Fit
-from estimators.arrays import Floats
-from estimators.fitted.model import FittedModel
 from estimators.model.autocovariance import autocovariance
-from figures.fit import draw_autocorrelations, draw_series, plot_fit
-from figures.style import BLUE, VERMILION, legend_below, new_figure, styled
+from estimators.postestimation.model import FittedModel
+from estimators.support.arrays import Floats
+from figures.fits.series import draw_autocorrelations, draw_series, plot_fit
+from figures.style.theme import BLUE, VERMILION, legend_below, new_figure, styled
 from sim.data.regressors import indicators
 from sim.reproduce.exhibits import Item, Part, Plot, Source, Table
 from sim.reproduce.verdicts import Claim, Comparison, published

@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 import sim
-from figures.results import Results, read_results
-from sim.data import published
+from figures.data.results import Results, read_results
+from sim.reproduce import datasets as published
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -25,7 +25,7 @@ from click.testing import CliRunner
 import estimators
 import figures
 import sim
-from estimators.method import OptionError
+from estimators.options import OptionError
 from figures.__main__ import figures_command
 from sim.cli import main
 from sim.config import load_study

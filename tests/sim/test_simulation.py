@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 
-from estimators.model.process import Process
-from estimators.model.sampling import sample
-from sim.errors import InputError
+from estimators.simulation.process import Process
+from estimators.simulation.sampling import sample
 from sim.simulation import simulate
+from sim.support.errors import InputError
 
 
 def test_rows_are_the_replications_of_a_study():

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 import pandas as pd
 from matplotlib.figure import Figure
 
-from figures.style import REFERENCE, new_figure, reference_line, styled
+from figures.style.theme import REFERENCE, new_figure, reference_line, styled
 from sim.reproduce.exhibits import Item, Plot
 from sim.reproduce.graves.long_memory import SERIES_A_CELL, N, crosses, fits, unbiased
 from sim.reproduce.verdicts import STANDARD_ERRORS, Claim

@@ -3,7 +3,7 @@
 import pandas as pd
 from matplotlib.figure import Figure
 
-from figures.style import BLUE, new_figure, styled
+from figures.style.theme import BLUE, new_figure, styled
 
 
 @styled

@@ -8,9 +8,9 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from figures.looks import method_look
-from figures.posterior import density, symbol
-from figures.style import (
+from figures.fits.posterior import density, symbol
+from figures.style.looks import method_look
+from figures.style.theme import (
     BLUE,
     REFERENCE,
     VERMILION,

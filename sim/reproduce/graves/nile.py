@@ -7,10 +7,10 @@ from dataclasses import replace
 import numpy as np
 from matplotlib.figure import Figure
 
-from estimators.arrays import Floats
-from estimators.bayes.diagnostics import effective_size
-from estimators.bayes.posterior import Posterior
-from figures.posterior import plot_density
+from estimators.methods.bayes.diagnostics import effective_size
+from estimators.methods.bayes.posterior import Posterior
+from estimators.support.arrays import Floats
+from figures.fits.posterior import plot_density
 from sim.reproduce.exhibits import Item, Plot, Table
 from sim.reproduce.graves import summaries
 from sim.reproduce.graves.drawing import lettered, plot_series

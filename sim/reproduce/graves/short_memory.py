@@ -11,14 +11,20 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from estimators.arrays import Floats
 from estimators.batch import Batch
-from estimators.bayes.method import BAYES
-from estimators.bayes.posterior import Posterior
 from estimators.evaluation import evaluate
+from estimators.methods.bayes.method import BAYES
+from estimators.methods.bayes.posterior import Posterior
 from estimators.model.spectrum import spectral_density
-from figures.posterior import density, outline_credible_set, plot_density, scatter_draws, symbol
-from figures.style import (
+from estimators.support.arrays import Floats
+from figures.fits.posterior import (
+    density,
+    outline_credible_set,
+    plot_density,
+    scatter_draws,
+    symbol,
+)
+from figures.style.theme import (
     BLUE,
     GREEN,
     INK,

@@ -9,10 +9,10 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 import estimators
-from estimators.arrays import Floats
-from estimators.bayes.diagnostics import effective_size
-from estimators.bayes.posterior import Posterior
-from figures.posterior import symbol
+from estimators.methods.bayes.diagnostics import effective_size
+from estimators.methods.bayes.posterior import Posterior
+from estimators.support.arrays import Floats
+from figures.fits.posterior import symbol
 from sim.reproduce.exhibits import Table
 from sim.reproduce.verdicts import Comparison, published
 

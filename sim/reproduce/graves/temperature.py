@@ -9,11 +9,11 @@ import pandas as pd
 from matplotlib.figure import Figure
 from scipy.ndimage import gaussian_filter1d
 
-from estimators.arrays import Floats
-from estimators.bayes.posterior import Posterior
+from estimators.methods.bayes.posterior import Posterior
 from estimators.model.spectrum import fourier_frequencies, periodogram
-from figures.posterior import outline_credible_set, scatter_draws, symbol
-from figures.style import (
+from estimators.support.arrays import Floats
+from figures.fits.posterior import outline_credible_set, scatter_draws, symbol
+from figures.style.theme import (
     BLUE,
     INK,
     LIGHT_GREY,

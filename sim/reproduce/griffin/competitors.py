@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import pandas as pd
 
-from figures.curves import draw_curves
-from figures.measures import Measure
-from figures.results import Results
-from figures.selection import select
+from figures.data.results import Results
+from figures.data.selection import select
+from figures.study.curves import draw_curves
+from figures.study.measures import Measure
 from sim.reproduce.exhibits import Item, Plot
 from sim.reproduce.verdicts import STANDARD_ERRORS, Claim
 from sim.reproduce.workspace import Workspace

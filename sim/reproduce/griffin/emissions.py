@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 import estimators
-from figures.style import (
+from figures.style.theme import (
     BLUE,
     VERMILION,
     legend_below,

@@ -11,7 +11,7 @@ from matplotlib.lines import Line2D
 
 import estimators
 import sim
-from figures.style import BLUE, INK, VERMILION, legend_below, new_figure, styled
+from figures.style.theme import BLUE, INK, VERMILION, legend_below, new_figure, styled
 from sim.reproduce.exhibits import Item, Plot
 from sim.reproduce.workspace import Workspace
 

@@ -6,10 +6,18 @@ import numpy as np
 from matplotlib.figure import Figure
 
 import estimators
-from estimators.arrays import Floats
 from estimators.model.filters import causal_convolution, fractional_weights
 from estimators.result import critical_value
-from figures.style import BLUE, INK, VERMILION, legend_below, new_figure, reference_line, styled
+from estimators.support.arrays import Floats
+from figures.style.theme import (
+    BLUE,
+    INK,
+    VERMILION,
+    legend_below,
+    new_figure,
+    reference_line,
+    styled,
+)
 from sim.reproduce.exhibits import Item, Plot
 from sim.reproduce.workspace import Workspace
 

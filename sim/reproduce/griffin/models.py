@@ -7,13 +7,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 import estimators
-from estimators.arrays import Floats
 from estimators.batch import Batch
 from estimators.likelihood.options import ExactOptions, differences_below
 from estimators.likelihood.restricted import ExactLikelihood
 from estimators.likelihood.spectral import WhittleLikelihood
-from estimators.search import Criterion
-from estimators.space import Memory
+from estimators.optimize.coordinates import Memory
+from estimators.optimize.modes import Criterion
+from estimators.support.arrays import Floats
 from sim.reproduce.workspace import Workspace
 
 BOUNDS = (0.5, 1.5, 2.5, 3.5)

@@ -11,9 +11,9 @@ from matplotlib.figure import Figure
 
 from estimators.likelihood.options import differences_below
 from estimators.result import critical_value
-from figures.looks import Look, method_look
-from figures.results import Results
-from figures.style import (
+from figures.data.results import Results
+from figures.style.looks import Look, method_look
+from figures.style.theme import (
     GREEN,
     INK,
     ORANGE,

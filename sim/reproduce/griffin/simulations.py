@@ -7,10 +7,10 @@ from collections.abc import Iterator, Sequence
 
 import pandas as pd
 
-from figures.curves import draw_curves
-from figures.measures import get_measure
-from figures.results import Results
-from figures.selection import select
+from figures.data.results import Results
+from figures.data.selection import select
+from figures.study.curves import draw_curves
+from figures.study.measures import get_measure
 from sim.reproduce.exhibits import Item, Plot
 from sim.reproduce.verdicts import STANDARD_ERRORS, Claim
 from sim.reproduce.workspace import Workspace

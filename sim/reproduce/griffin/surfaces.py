@@ -7,7 +7,7 @@ from matplotlib import colormaps
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from figures.style import COLOURS, INK, VERMILION, legend_below, new_figure, styled
+from figures.style.theme import COLOURS, INK, VERMILION, legend_below, new_figure, styled
 from sim.reproduce.exhibits import Item, Plot
 from sim.reproduce.griffin.models import BOUNDS, Model, models
 from sim.reproduce.workspace import Workspace

@@ -6,8 +6,8 @@ from sim.cluster import queue
 from sim.cluster.load import Load
 from sim.cluster.pool import LULL, SILENCE, Pool
 from sim.cluster.scripts import Submission
-from sim.cluster.settings import ClusterSettings
-from sim.errors import StudyError
+from sim.design.cluster import ClusterSettings
+from sim.support.errors import StudyError
 
 
 class Site:

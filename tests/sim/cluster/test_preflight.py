@@ -3,7 +3,7 @@ import json
 import pytest
 
 from sim.cluster.preflight import check, record_path, write_record
-from sim.errors import StudyError
+from sim.support.errors import StudyError
 
 
 @pytest.fixture

@@ -4,7 +4,7 @@ import pytest
 
 from sim.cluster import queue
 from sim.cluster.systems import SYSTEMS
-from sim.errors import InputError, StudyError
+from sim.support.errors import InputError, StudyError
 
 
 @pytest.fixture

@@ -13,10 +13,10 @@ from sim.cluster.scripts import (
     summary_script,
     worker_script,
 )
-from sim.cluster.settings import ClusterSettings
 from sim.cluster.systems import SYSTEMS
 from sim.cluster.tls import Credentials
-from sim.errors import InputError
+from sim.design.cluster import ClusterSettings
+from sim.support.errors import InputError
 
 AWKWARD = 'Ann\'s "50%" $HOME `id` #1; é*'
 SITE = {"cores": 2, "memory": "4GB", "walltime": "12:00:00", "queue": "long", "account": "stat"}

@@ -3,8 +3,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from pydantic import ValidationError
 
-from sim.cluster.quantities import clock, parse_duration
-from sim.cluster.settings import ClusterSettings
+from sim.design.cluster import ClusterSettings
+from sim.support.quantities import clock, parse_duration
 
 
 @pytest.mark.parametrize(

@@ -1,7 +1,7 @@
 import pytest
 
 from sim.config import load_study
-from sim.errors import InputError
+from sim.support.errors import InputError
 
 
 @pytest.fixture

@@ -3,7 +3,7 @@ import pytest
 
 from sim.config import load_study
 from sim.config.shipped import shipped_configs
-from sim.study.plan import estimate
+from sim.design.costs import estimate
 
 
 def study(process=None, estimators="gph"):

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from sim.config import load_study
-from sim.errors import InputError
+from sim.support.errors import InputError
 
 GOOD = """\
 seed: 1

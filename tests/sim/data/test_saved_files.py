@@ -11,10 +11,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from sim.data import limits
-from sim.data.files import read_table
+from sim.data.formats.files import read_table
 from sim.data.numbers import NumberStyle, read_numbers
 from sim.data.table import Column, FileOptions
-from sim.errors import InputError
+from sim.support.errors import InputError
 
 VALUES = (1000 + 200 * np.random.default_rng(1).normal(size=40)).round(2)
 COUNTS = VALUES.round()

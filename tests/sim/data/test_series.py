@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from sim.errors import InputError
+from sim.support.errors import InputError
 
 VALUES = np.random.default_rng(4).normal(10, 1, size=30).round(3)
 

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from sim.errors import InputError
+from sim.support.errors import InputError
 
 N = 90
 VALUES = np.random.default_rng(3).normal(size=N).round(4)

@@ -4,12 +4,12 @@ import pandas as pd
 import pytest
 from click.testing import CliRunner
 
-from figures.style import new_figure
+from figures.style.theme import new_figure
 from sim.cli import main
-from sim.errors import StoppedError, StudyError
 from sim.reproduce import making
 from sim.reproduce.exhibits import Part, Plot, Source, Table
 from sim.reproduce.verdicts import Claim, Comparison
+from sim.support.errors import StoppedError, StudyError
 
 
 def simulated(work):

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import signal
 
-from estimators.bayes.posterior import Posterior
+from estimators.methods.bayes.posterior import Posterior
 from sim.data.seasons import seasonal_component
 from sim.reproduce.exhibits import Plot, Table
 from sim.reproduce.graves import SOURCE, nile, summaries

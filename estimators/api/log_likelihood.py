@@ -1,0 +1,50 @@
+"""The exact log-likelihood of one series at given parameters."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from estimators.batch import Batch
+from estimators.evaluation import length_problem
+from estimators.likelihood.options import differences_below
+from estimators.likelihood.restricted import ExactLikelihood, is_polynomial
+from estimators.methods.parametric.exact import EXACT
+from estimators.model.exponentials import FINEST
+from estimators.model.polynomials import largest_root
+from estimators.optimize.coordinates import Memory
+from estimators.support.inputs import as_series
+
+
+def loglik(
+    y: ArrayLike, d: float, d_max: float = 0.5, ar: ArrayLike = (), ma: ArrayLike = ()
+) -> float:
+    """The exact Gaussian log-likelihood, with the mean and the variance profiled out.
+
+    Parameters
+    ----------
+    y
+        The series.
+    d
+        The memory parameter, from -4.5 to below `d_max`.
+    d_max
+        The bound. The likelihood is that of the ``ceil(d_max - 0.5)``-th differences, so values
+        compare only at one bound.
+    ar, ma
+        The coefficients of ``1 - ar1 B - ...`` and ``1 + ma1 B + ...``.
+    """
+    options = EXACT.parse({"d_max": d_max, "d_min": -4.5})
+    ar, ma = (as_series(np.atleast_1d(part), name) for part, name in ((ar, "ar"), (ma, "ma")))
+    if not options.d_min <= d <= d_max or d >= differences_below(d_max) + 0.5:
+        raise ValueError(f"d = {d:g} must be at least -4.5, and below d_max = {d_max:g}.")
+    if (root := largest_root(ar)) > 1 - 1e-6:
+        raise ValueError(
+            f"ar = {ar.tolist()} is not stationary, or too nearly so: its largest inverse root has "
+            f"the modulus {root:.7g}, and the limit is 0.999999."
+        )
+    batch = Batch(as_series(y)[None])
+    if problem := length_problem(batch.n, EXACT, options):
+        raise ValueError(f"There is no likelihood: {problem}.")
+    if batch.scale[0] == 0 or is_polynomial(batch, differences_below(d_max))[0]:
+        raise ValueError("There is no likelihood: the series, or its differences, are constant.")
+    likelihood = ExactLikelihood(batch, options, FINEST)
+    memory = Memory(np.array([d], float), ar[None].copy(), ma[None].copy())
+    return float((likelihood(memory, np.zeros(1, np.intp)) + likelihood.offset)[0])

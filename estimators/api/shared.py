@@ -1,0 +1,146 @@
+"""One d for several independent series (Griffin et al. 2022, section 4.2.2)."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from estimators.api.fit_result import Fit
+from estimators.batch import Batch
+from estimators.evaluation import length_problem
+from estimators.likelihood import search as general
+from estimators.likelihood.options import ExactOptions
+from estimators.likelihood.restricted import ExactLikelihood, is_polynomial
+from estimators.methods.parametric.adaptive import BndOptions, bounds_to_try, choose_bound
+from estimators.methods.parametric.boundary import POLYNOMIAL, flag_boundary, rising_near_estimate
+from estimators.methods.parametric.intervals import profile_limits
+from estimators.optimize.coordinates import Memory
+from estimators.optimize.modes import find_modes, wald_parameters
+from estimators.optimize.profiles import is_rising
+from estimators.registry import get_method
+from estimators.result import Estimates, Status
+from estimators.support.arrays import Flags, Floats, Integers
+from estimators.support.inputs import as_level, as_series
+
+
+class _Pooled:
+    """The sum of the series' profile log-likelihoods, as a `Criterion` for a batch of one."""
+
+    def __init__(self, series: Mapping[str, Floats], options: ExactOptions) -> None:
+        self.options = options
+        self.groups = []
+        for n in dict.fromkeys(map(len, series.values())):
+            labels = [label for label, values in series.items() if len(values) == n]
+            likelihood = ExactLikelihood(Batch(np.array([series[k] for k in labels])), options)
+            if (empty := is_polynomial(likelihood.batch, likelihood.design.differences)).any():
+                raise ValueError(
+                    f"Cannot fit series {labels[int(np.argmax(empty))]}: {POLYNOMIAL}."
+                )
+            self.groups.append((labels, likelihood))
+        self.space = likelihood.space
+        self.offset = np.array([sum(part.offset.sum() for _, part in self.groups)])
+        longest = max((part for _, part in self.groups), key=lambda part: part.length)
+        self.starts = general.starting_values(
+            self, self.space, longest.least_squares_residuals()[:1], options
+        )
+
+    def __call__(self, memory: Memory, rows: Integers) -> Floats:
+        total = np.zeros(len(rows))
+        for labels, likelihood in self.groups:
+            repeated = Memory(*(np.repeat(part, len(labels), axis=0) for part in memory))
+            values = likelihood(repeated, np.tile(np.arange(len(labels)), len(rows)))
+            total += values.reshape(len(rows), -1).sum(axis=1)
+        return total
+
+    def rising(self) -> Flags:
+        if not self.space.d_is_free:
+            raise ValueError("The constraints fix d, so there is no bound to choose. Use exact.")
+        return is_rising(self, self.space, self.starts, self.options.delta)
+
+    def fit(self, level: float) -> Estimates:
+        modes = find_modes(self, self.space, self.starts, self.options.max_iterations)
+        covariance = modes.coordinate_covariance()
+        estimates = modes.estimates(level, self.options.d_max, self.offset, covariance)
+        params, common = dict(estimates.params), len(self.space.names)
+        for labels, likelihood in self.groups:
+            points = np.repeat(modes.best, len(labels), axis=0)
+            values, joint = general.joint_estimates(likelihood, points, covariance)
+            for label, own, spread in zip(labels, values, joint, strict=True):
+                names = [f"{name}[{label}]" for name in (*likelihood.design.names, "sigma2")]
+                variance = np.diag(spread)[None, common:]
+                params |= wald_parameters(names, own[None, common:], variance, level)
+        estimates = replace(estimates, params=params)
+        estimates = flag_boundary(
+            estimates, rising_near_estimate(modes, self.options), self.options, self.space.d_is_free
+        )
+        if self.options.interval == "profile" and np.isfinite(estimates.params["d"].se[0]):
+            only = np.zeros(1, np.intp)
+            lower, upper = profile_limits(self, self.space, estimates, only, self.offset, level)
+            params["d"] = replace(params["d"], lower=lower, upper=upper)
+            return replace(estimates, params=params)
+        return estimates
+
+
+def fit_shared(series: Any, method: str = "bfr", *, level: float = 0.95, **options: Any) -> Fit:
+    """Estimate one d, and one set of ARMA terms, for series with their own means and variances.
+
+    Parameters
+    ----------
+    series
+        One series a row, or a list or mapping of series, whose lengths may differ.
+    method
+        ``exact``, ``bnd`` or ``bfr``, on the exact likelihood.
+    level, **options
+        As for `fit`, but without bootstrap intervals or the robust covariance.
+
+    Returns
+    -------
+    Fit
+        Each series' own parameters are named after its key or row: ``const[0]``, ``sigma2[0]``.
+        ``n`` counts the values of all the series.
+    """
+    chosen, level = get_method(method), as_level(level)
+    parsed = chosen.parse(options)
+    if not chosen.takes_regressors or getattr(parsed, "likelihood", "exact") != "exact":
+        raise ValueError("A shared d needs the exact likelihood: use exact, bnd or bfr.")
+    if parsed.interval == "bootstrap" or parsed.covariance == "robust":
+        raise ValueError("A shared d has Wald and profile intervals only, on the oim covariance.")
+    if hasattr(series, "iterrows"):
+        if not series.index.is_unique:
+            raise ValueError("Each row is a series, so the index must have no label twice.")
+        series = dict(series.iterrows())
+    pairs = series.items() if isinstance(series, Mapping) else enumerate(series)
+    named = {str(label): as_series(values, f"series {label}") for label, values in pairs}
+    if not named:
+        raise ValueError("There are no series to fit.")
+    for label, values in named.items():
+        problem = length_problem(len(values), chosen, parsed)
+        if problem or not np.ptp(values):
+            raise ValueError(f"Cannot fit series {label}: {problem or 'it is constant'}.")
+    with np.errstate(all="ignore"):
+        if isinstance(parsed, BndOptions):
+            bounds = bounds_to_try(min(map(len, named.values())), parsed)
+            estimates = _adaptive(named, parsed, bounds, level)
+        else:
+            estimates = _Pooled(named, parsed).fit(level)
+    if estimates.status[0] == Status.FAILED:
+        raise ValueError(f"Cannot fit {chosen.name}: {estimates.message[0]}.")
+    return Fit.from_row(estimates, chosen.name, dict(parsed), sum(map(len, named.values())), level)
+
+
+def _adaptive(
+    series: Mapping[str, Floats], options: BndOptions, bounds: list[float], level: float
+) -> Estimates:
+    @cache
+    def pooled(bound: float) -> _Pooled:
+        return _Pooled(series, options.at(bound))
+
+    return choose_bound(
+        1,
+        bounds,
+        options.buffer,
+        lambda rows, bound: pooled(bound).rising(),
+        lambda rows, bound: (pooled(bound).fit(level), rows),
+    )

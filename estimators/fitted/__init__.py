@@ -1,1 +1,0 @@
-"""What follows a fit: tables, residuals, forecasts and model choice."""

@@ -1,0 +1,74 @@
+"""The exact fit of any model, by searching the likelihood directly."""
+
+import numpy as np
+
+from estimators.likelihood.constraints import parse_values
+from estimators.likelihood.options import ExactOptions
+from estimators.likelihood.restricted import ExactLikelihood
+from estimators.likelihood.starts import arma_starts, pilot
+from estimators.model.exponentials import ROUGH
+from estimators.optimize.coordinates import Space
+from estimators.optimize.modes import Criterion, Modes, find_modes
+from estimators.optimize.newton import jacobian
+from estimators.optimize.starts import grid_starts
+from estimators.support.arrays import Floats, Integers
+
+
+def starting_values(
+    criterion: Criterion, space: Space, series: Floats, options: ExactOptions
+) -> Floats:
+    """Starts for each series, which should have had its regressors taken out."""
+    size, n = series.shape
+    if given := parse_values(options.start):
+        start = np.array([[given.get(name, 0.0) for name in space.names]])
+        if not space.admits(start)[0] and not space.constraint:
+            raise ValueError(
+                f"start = {options.start!r} must have a stationary AR part, an invertible MA part "
+                f"and d between {space.d_min:g} and {space.d_max:g}"
+            )
+        starts = np.tile(start, (size, 1, 1))
+        if "d" not in given:
+            starts[:, 0, 0] = arma_starts(pilot(series), space, 0)[:, 0, 0]
+        return starts
+    if not options.longest_lag:
+        return grid_starts(criterion, space, size, 0.125 if n < 2000 else 0.5)
+    return arma_starts(pilot(series), space, options.extra_starts)
+
+
+def starts_for(likelihood: ExactLikelihood) -> Floats:
+    return starting_values(
+        likelihood, likelihood.space, likelihood.least_squares_residuals(), likelihood.options
+    )
+
+
+def search(likelihood: ExactLikelihood) -> Modes:
+    """With ARMA terms, locate the modes on a rough likelihood and finish on the accurate one."""
+    options, space, starts = likelihood.options, likelihood.space, starts_for(likelihood)
+    if not options.longest_lag or options.start:
+        return find_modes(likelihood, space, starts, options.max_iterations)
+    rough = ExactLikelihood(likelihood.batch, options, ROUGH)
+    located = find_modes(rough, space, starts, options.max_iterations, tolerance=1e-3)
+    return find_modes(likelihood, space, located.natural, options.max_iterations).after(located)
+
+
+def joint_estimates(
+    likelihood: ExactLikelihood, points: Floats, covariance: Floats
+) -> tuple[Floats, Floats]:
+    """d, the ARMA and regression coefficients and sigma2 of each series, and their covariance.
+
+    `covariance` is that of the coordinates `points`, from the profile likelihood. Carrying it
+    through the concentrated estimates, and adding their covariance given the point, yields the
+    inverse of the whole observed information.
+    """
+    space, rows = likelihood.space, np.arange(len(points))
+
+    def parameters(points: Floats, rows: Integers) -> tuple[Floats, Floats]:
+        natural = space.natural(points)
+        values, conditional = likelihood.concentrated(space.expand(natural), rows)
+        return np.hstack([natural, values]), conditional
+
+    estimate, conditional = parameters(points, rows)
+    slopes = jacobian(lambda points, rows: parameters(points, rows)[0], points, rows)
+    joint = slopes @ covariance @ slopes.swapaxes(1, 2)
+    joint[:, len(space.names) :, len(space.names) :] += conditional
+    return estimate, joint

@@ -1,0 +1,1 @@
+"""The estimators, with a folder for each family."""

@@ -1,0 +1,1 @@
+"""The posterior densities that the chain samples, and the likelihoods in them."""

@@ -1,0 +1,39 @@
+"""Random numbers for every lane, such that a series' numbers do not depend on its batch."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from estimators.support.arrays import Floats
+
+Draw = Callable[[np.random.Generator, tuple[int, ...]], Floats]
+
+_STEPS_AHEAD = 256
+
+
+@dataclass(frozen=True)
+class Noise:
+    """A generator for each series, shared by its chains."""
+
+    generators: Sequence[np.random.Generator]
+    chains: int
+
+    @property
+    def lanes(self) -> int:
+        return len(self.generators) * self.chains
+
+    def stream(self, draw: Draw, *shape: int) -> Iterator[Floats]:
+        """An endless supply of arrays of shape (lanes, *shape)."""
+        size = (_STEPS_AHEAD, self.chains, *shape)
+        while True:
+            yield from np.concatenate([draw(each, size) for each in self.generators], axis=1)
+
+    def normals(self, *shape: int) -> Iterator[Floats]:
+        return self.stream(lambda generator, size: generator.standard_normal(size), *shape)
+
+    def uniforms(self, *shape: int) -> Iterator[Floats]:
+        return self.stream(lambda generator, size: generator.random(size), *shape)
+
+    def log_uniforms(self) -> Iterator[Floats]:
+        return self.stream(lambda generator, size: -generator.standard_exponential(size))

@@ -1,0 +1,161 @@
+"""Exact local Whittle (Shimotsu and Phillips, 2005), with an unknown mean (Shimotsu, 2010).
+
+The criterion is ``log mean(I) - 2 d mean(log w)``, with I the periodogram of
+``(1 - B)^d (series - level)``. The Fourier coefficients in I are smooth in d, so they are computed
+at Chebyshev nodes in a window of d that many series share, and interpolated.
+"""
+
+import math
+from typing import Literal
+
+import numpy as np
+from numpy.polynomial import chebyshev
+from pydantic import Field
+
+from estimators.batch import Batch
+from estimators.method import Method
+from estimators.methods.bandwidth import length_for
+from estimators.methods.local_whittle.local_whittle import (
+    Alpha,
+    bandwidth_of,
+    centred_log_frequencies,
+    local_whittle,
+)
+from estimators.methods.local_whittle.tapers import tapered_periodogram
+from estimators.optimize.newton import maximize
+from estimators.options import Options
+from estimators.result import Estimates, Parameter, Status
+from estimators.support.arrays import Flags, Floats, Integers
+
+# Windows are one unit of d wide, and centred at multiples of 0.25 in this range.
+_LOWEST_CENTER, _HIGHEST_CENTER = -2.5, 3.5
+_GRID = np.linspace(-0.5, 0.5, 41)
+_CHUNK_VALUES = 60_000
+
+
+class ExactLocalWhittleOptions(Options):
+    alpha: Alpha = 0.65
+    mean: Literal["unknown", "zero"] = Field(
+        "unknown",
+        description="Estimate the level by Shimotsu's mix of the mean and the first value, or take "
+        "it as zero.",
+    )
+    trend: int = Field(
+        0, ge=0, le=3, description="The degree of a polynomial trend to remove first."
+    )
+
+
+def mean_weight(d: Floats) -> Floats:
+    """The sample mean's share in the level: all up to d = 0.5, and none from 0.75."""
+    return (1 + np.cos(4 * np.pi * np.clip(d, 0.5, 0.75))) / 2
+
+
+def _estimate(batch: Batch, options: ExactLocalWhittleOptions) -> Estimates:
+    n, bandwidth = batch.n, bandwidth_of(batch.n, options.alpha)
+    series = batch.series
+    if options.trend:
+        basis = np.linalg.qr(np.vander(np.linspace(-1, 1, n), options.trend + 1)).Q
+        series = series - np.vecdot(series[:, None], basis.T) @ basis.T
+    elif options.mean == "zero":
+        series = batch.raw / batch.scale[:, None]
+    ordinates = tapered_periodogram(series, "hurvich_chen", bandwidth)
+    center = np.clip(np.round(4 * local_whittle(ordinates)) / 4, _LOWEST_CENTER, _HIGHEST_CENTER)
+    d, converged = np.full(batch.size, np.nan), np.zeros(batch.size, bool)
+    moving = np.flatnonzero(np.isfinite(center))
+    # A minimum at the edge of its window moves the window there; 13 moves cross the whole range.
+    for _ in range(13):
+        for value in np.unique(center[moving]):
+            rows = moving[center[moving] == value]
+            d[rows], converged[rows] = _minimum(series[rows], value, bandwidth, options.mean)
+        following = np.clip(np.round(4 * d) / 4, _LOWEST_CENTER, _HIGHEST_CENTER)
+        on_edge = abs(d - center) > 0.5 - 1e-9
+        moving = np.flatnonzero(on_edge & (following != center))
+        center[moving] = following[moving]
+    x = centred_log_frequencies(np.arange(1.0, bandwidth + 1))
+    return (
+        Estimates.of(
+            {"d": Parameter.wald(d, (x @ x) ** -0.5, batch.level)},
+            diagnostics={"bandwidth": np.full(batch.size, float(bandwidth))},
+        )
+        .flag(on_edge, Status.BOUNDARY, "the estimate is at an end of the range searched, -3 to 4")
+        .flag(~converged, Status.NOT_CONVERGED, "the search stopped before it reached a minimum")
+        .flag(
+            ordinates.values.sum(axis=1) < 1e-26 * n,
+            Status.FAILED,
+            "the periodogram is zero at the low frequencies: is the series periodic, or a trend?",
+        )
+    )
+
+
+def _minimum(series: Floats, center: float, bandwidth: int, mean: str) -> tuple[Floats, Flags]:
+    """The lowest point of each row's criterion within 0.5 of `center`, and whether it was found."""
+    size, n = series.shape
+    first = series[:, 0] if mean == "unknown" else np.zeros(size)
+    # Remove the level that holds at the centre now, so that large terms do not cancel later.
+    removed = float(center > 0.6)
+    rows = np.vstack([series - removed * first[:, None], np.ones(n)])
+    coefficients = _chebyshev_coefficients(rows, center, bandwidth)
+    own, constant = coefficients[:-1], coefficients[-1]
+    # The periodogram's sum is a quadratic form in the Chebyshev polynomials and the level.
+    squares, crosses, constants = own @ own.mT, own @ constant.T, constant @ constant.T
+    mean_log_frequency = np.log(2 * np.pi * np.arange(1, bandwidth + 1) / n).mean()
+
+    def loglik(offset: Floats, level: Floats, square: Floats, cross: Floats, own: Floats) -> Floats:
+        level = level * (1 - mean_weight(center + offset) - removed)
+        total = square - 2 * level * cross + level**2 * own
+        return bandwidth * (2 * offset * mean_log_frequency - np.log(total))
+
+    def objective(points: Floats, problems: Integers) -> Floats:
+        basis = chebyshev.chebvander(2 * points[:, 0], len(constant) - 1)
+        forms = (squares[problems], crosses[problems], constants)
+        values = (np.vecdot((form @ basis[..., None])[..., 0], basis) for form in forms)
+        return loglik(points[:, 0], first[problems], *values)
+
+    basis = chebyshev.chebvander(2 * _GRID, len(constant) - 1)
+    values = (np.vecdot(basis @ form, basis) for form in (squares, crosses, constants))
+    start = _GRID[loglik(_GRID, first[:, None], *values).argmax(axis=1)]
+    found = maximize(objective, start[:, None], _GRID[:1], _GRID[-1:])
+    return center + found.point[:, 0], found.converged
+
+
+def _chebyshev_coefficients(series: Floats, center: float, bandwidth: int) -> Floats:
+    """Of the low Fourier coefficients of ``(1 - B)^d series``, as polynomials in 2 (d - center).
+
+    The shape is (series, degree + 1, 2 bandwidth), real and imaginary parts side by side.
+    """
+    from scipy import fft
+
+    from estimators.model.filters import fractional_weights
+
+    n = series.shape[1]
+    whole = max(0, round(center))
+    for _ in range(whole):
+        series = np.diff(series, prepend=0)
+    # The coefficients vary like n^d; this many nodes interpolate that to about 1e-8.
+    count = math.ceil(6.5 + 1.2 * math.log(n))
+    nodes = chebyshev.chebpts1(count)
+    size = fft.next_fast_len(2 * n - 1, real=True)
+    values = np.empty((len(series), count, bandwidth), complex)
+    # Work in pieces that stay in cache: all nodes of a few short series, or one of a long one.
+    together = count if count * size < _CHUNK_VALUES else 1
+    step = max(1, _CHUNK_VALUES // (together * size))
+    transform = fft.rfft(series, size)[:, None]
+    for node in range(0, count, together):
+        some = slice(node, node + together)
+        gains = fft.rfft(fractional_weights(center - whole + nodes[some] / 2, n), size)
+        for start in range(0, len(series), step):
+            rows = slice(start, start + step)
+            filtered = fft.irfft(transform[rows] * gains, size, overwrite_x=True)[..., :n]
+            values[rows, some] = fft.rfft(filtered)[..., 1 : bandwidth + 1]
+    return np.linalg.inv(chebyshev.chebvander(nodes, count - 1)) @ values.view(float)
+
+
+EXACT_LOCAL_WHITTLE = Method(
+    name="exact_local_whittle",
+    summary="Local Whittle on the fractionally differenced series, for any d",
+    source="Shimotsu and Phillips (2005); Shimotsu (2010)",
+    options=ExactLocalWhittleOptions,
+    estimate=_estimate,
+    seconds=lambda n, options: 2e-7 * n,
+    min_length=lambda options: length_for(3, options.alpha) + 2 + options.trend,
+)

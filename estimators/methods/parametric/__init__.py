@@ -1,0 +1,1 @@
+"""Estimators that maximise the exact or the Whittle likelihood of a whole model."""

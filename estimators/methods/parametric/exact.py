@@ -1,0 +1,158 @@
+"""Exact Gaussian maximum likelihood below a bound on d."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from estimators.batch import Batch
+from estimators.likelihood import search as general
+from estimators.likelihood.options import ExactOptions, differences_below
+from estimators.likelihood.restricted import ExactLikelihood, is_polynomial
+from estimators.likelihood.tabulated import fit as noise
+from estimators.method import Method
+from estimators.methods.parametric.boundary import POLYNOMIAL, flag_boundary, rising_near_estimate
+from estimators.methods.parametric.intervals import with_intervals
+from estimators.optimize.modes import wald_parameters
+from estimators.optimize.profiles import is_rising
+from estimators.postestimation.innovations import sandwich
+from estimators.postestimation.model import FittedModel
+from estimators.result import Estimates, Status, gather
+from estimators.support.arrays import Flags, Floats
+
+
+def estimate(batch: Batch, options: ExactOptions) -> Estimates:
+    return with_intervals(wald_fit(batch, options), batch, options, wald_fit)
+
+
+def wald_fit(batch: Batch, options: ExactOptions) -> Estimates:
+    """The fit with Wald intervals, whatever intervals the options ask for."""
+    return batch.shared(("exact", options), lambda: _wald_fit(batch, options))
+
+
+def rising(batch: Batch, options: ExactOptions) -> Flags:
+    """Whether each series' profile likelihood is rising at the bound."""
+    if not noise.applies(batch, options):
+        return _search_rising(batch, options)
+    fitted = noise.fit_noise(batch, options.d_min, options.d_max, options.delta)
+    flags = fitted.rising.copy()
+    if (rows := np.flatnonzero(~fitted.reliable)).size:
+        flags[rows] = _search_rising(batch.take(rows), options)
+    return flags
+
+
+def _search_rising(batch: Batch, options: ExactOptions) -> Flags:
+    likelihood = ExactLikelihood(batch, options)
+    if not likelihood.space.d_is_free:
+        raise ValueError("the constraints fix d, so there is no bound to choose; use exact")
+    starts = general.starts_for(likelihood) if options.longest_lag else np.zeros((batch.size, 1, 1))
+    return is_rising(likelihood, likelihood.space, starts, options.delta)
+
+
+def _wald_fit(batch: Batch, options: ExactOptions) -> Estimates:
+    differences = differences_below(options.d_max)
+    if noise.applies(batch, options):
+        fitted = noise.fit_noise(batch, options.d_min, options.d_max, options.delta)
+        names = ["d", "sigma2"] if differences else ["d", "const", "sigma2"]
+        estimates = _assemble(
+            batch, options, names, fitted.estimate, fitted.covariance, fitted.loglik, lambda row: ()
+        )
+        estimates = flag_boundary(estimates, fitted.rising, options)
+        if (rows := np.flatnonzero(~fitted.reliable)).size:
+            everything, searched = np.arange(batch.size), _search_fit(batch.take(rows), options)
+            parts = [(everything, estimates, everything), (rows, searched, np.arange(len(rows)))]
+            estimates = gather(batch.size, parts)
+    else:
+        estimates = _search_fit(batch, options)
+    return estimates.flag(is_polynomial(batch, differences), Status.FAILED, POLYNOMIAL)
+
+
+def _search_fit(batch: Batch, options: ExactOptions) -> Estimates:
+    likelihood = ExactLikelihood(batch, options)
+    modes = general.search(likelihood)
+    spread = modes.coordinate_covariance()
+    values, covariance = general.joint_estimates(likelihood, modes.best, spread)
+
+    def log(row: int) -> tuple[float, ...]:
+        return tuple((modes.log(row) + likelihood.offset[row]).tolist())
+
+    names = [*likelihood.space.names, *likelihood.design.names, "sigma2"]
+    loglik = modes.maxima.value[:, 0] + likelihood.offset
+    estimates = _assemble(batch, options, names, values, covariance, loglik, log)
+    estimates = modes.annotate(estimates, likelihood.offset, spread)
+    estimates = flag_boundary(
+        estimates, rising_near_estimate(modes, options), options, modes.space.d_is_free
+    )
+    if len(likelihood.design.columns):
+        perfect = np.std(likelihood.least_squares_residuals(), axis=1) < 1e-12
+        estimates = estimates.flag(perfect, Status.FAILED, "the regressors fit the series exactly")
+    return estimates
+
+
+def _assemble(
+    batch: Batch,
+    options: ExactOptions,
+    names: list[str],
+    values: Floats,
+    covariance: Floats,
+    loglik: Floats,
+    log: Callable[[int], tuple[float, ...]],
+) -> Estimates:
+    if options.criterion == "mpl":
+        # The modified profile likelihood says nothing of the precision of sigma2.
+        covariance[:, -1] = covariance[:, :, -1] = 0
+    raw, regressors = batch.raw, batch.regressors
+
+    def model(row: int) -> FittedModel:
+        return FittedModel(
+            raw[row].copy(),
+            regressors,
+            options,
+            dict(zip(names, values[row].tolist(), strict=True)),
+            covariance[row],
+            float(loglik[row]),
+            log(row),
+        )
+
+    if options.covariance == "robust":
+        covariance = covariance.copy()
+        for row in np.flatnonzero(np.isfinite(covariance).all(axis=(1, 2))):
+            alone = ExactLikelihood(Batch(raw[row, None], regressors=regressors), options)
+            covariance[row] = sandwich(alone, values[row], covariance[row])
+    params = wald_parameters(names, values, np.diagonal(covariance, axis1=1, axis2=2), batch.level)
+    params["sigma2"] = replace(params["sigma2"], lower=np.maximum(params["sigma2"].lower, 0))
+    return Estimates.of(params, d_max=options.d_max, loglik=loglik, model=model)
+
+
+def _shortest(options: ExactOptions) -> int:
+    parameters = len(options.term_names) + options.trend
+    return max(8 + parameters, options.longest_lag + 2) + differences_below(options.d_max)
+
+
+def _longest(options: ExactOptions) -> int:
+    """With ARMA terms, residuals and forecasts take n^2 steps."""
+    return 100_000 if options.longest_lag else 5_000_000
+
+
+def _seconds(n: int, options: ExactOptions) -> float:
+    if terms := len(options.term_names):
+        once = terms**2 * (1e-4 + 1.2e-6 * n)
+    else:
+        plain = n <= 20_000 and not options.trend and options.criterion == "ml"
+        once = 4e-6 + 4e-8 * n if plain else 3e-6 * n
+    extra = {"wald": 0.0, "profile": max(2 * once, 1e-6 * n), "bootstrap": options.resamples * once}
+    return once + extra[options.interval]
+
+
+EXACT = Method(
+    name="exact",
+    summary="Exact Gaussian maximum likelihood below a bound",
+    source="Sowell (1992); Griffin, Samorodnitsky and Matteson (2022), section 2.1",
+    options=ExactOptions,
+    estimate=estimate,
+    seconds=_seconds,
+    min_length=_shortest,
+    max_length=_longest,
+    has_interval=lambda options: not options.smemory,
+    takes_regressors=True,
+)

@@ -1,0 +1,51 @@
+"""Compiled loops over the residuals of a truncated ARMA filter."""
+
+import numpy as np
+
+from estimators.support.arrays import Floats, Integers
+from estimators.support.compiled import compiled
+
+
+@compiled
+def _filter(values: Floats, ar: Floats, ma: Floats, residuals: Floats) -> None:
+    residuals[:] = values
+    for i in range(len(ar)):
+        if ar[i] != 0:
+            later = residuals[i + 1 :]
+            for t in range(len(later)):
+                later[t] -= ar[i] * values[t]
+    if len(ma):
+        for t in range(1, len(values)):
+            total = residuals[t]
+            for i in range(min(len(ma), t)):
+                total -= ma[i] * residuals[t - 1 - i]
+            residuals[t] = total
+
+
+@compiled
+def arma_residuals(series: Floats, ar: Floats, ma: Floats) -> Floats:
+    """Each row through its own ``(1 - ar1 B - ...) / (1 + ma1 B + ...)``, from a zero start."""
+    residuals = np.empty(series.shape)
+    for row in range(len(series)):
+        _filter(series[row], ar[row], ma[row], residuals[row])
+    return residuals
+
+
+@compiled
+def residual_products(series: Floats, rows: Integers, ar: Floats, ma: Floats, lags: int) -> Floats:
+    """Autocovariances about zero, at lags 0 to `lags`, of the residuals of ``series[rows]``.
+
+    The first residuals, which lack one of their AR terms, are left out.
+    """
+    products = np.empty((len(rows), lags + 1))
+    residuals = np.empty(series.shape[1])
+    kept = residuals[ar.shape[1] :]
+    for point in range(len(rows)):
+        _filter(series[rows[point]], ar[point], ma[point], residuals)
+        for lag in range(lags + 1):
+            later = kept[lag:]
+            total = 0.0
+            for t in range(len(later)):
+                total += kept[t] * later[t]
+            products[point, lag] = total / len(kept)
+    return products

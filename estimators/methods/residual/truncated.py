@@ -1,0 +1,228 @@
+"""Choose d and the ARMA coefficients by a criterion on the residuals of truncated filters.
+
+The series is differenced ``m = floor(d + 0.5)`` times, and filtered by ``(1 - B)^(d - m)`` and the
+ARMA terms from a zero start. The criterion jumps where m does, so each m is searched separately.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Literal, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from estimators.batch import Batch
+from estimators.methods.residual.information import inverse
+from estimators.optimize.coordinates import Memory, Space
+from estimators.optimize.modes import Criterion, find_modes, wald_parameters
+from estimators.optimize.starts import spread_starts
+from estimators.orders import OrderOptions
+from estimators.result import Estimates, Parameter, Status
+from estimators.support.arrays import Flags, Floats, Integers
+
+Loss = Callable[[Floats], Floats]
+"""From the residuals' autocovariances, a row for each model, to about -2 loglik / n."""
+
+_CHUNK_VALUES = 64_000
+
+
+class TruncatedOptions(OrderOptions):
+    d_min: float = Field(-1.5, ge=-2.5, le=3.5, description="The lowest d searched.")
+    d_max: float = Field(3.5, ge=-2.5, le=4.5, description="The highest d searched.")
+    mean: Literal["unknown", "zero"] = Field(
+        "unknown",
+        description="Whether to remove the mean of the differenced series, or take it as zero.",
+    )
+
+    @model_validator(mode="after")
+    def _check_range(self) -> Self:
+        if self.d_min >= self.d_max:
+            raise ValueError(f"d_min = {self.d_min:g} must be below d_max = {self.d_max:g}.")
+        return self
+
+    @property
+    def space(self) -> Space:
+        return Space(self.d_min, self.d_max, self.ar_terms, self.ma_terms)
+
+    @property
+    def shortest(self) -> int:
+        return 12 + self.longest_lag + 2 * len(self.term_names)
+
+    def seconds(self, n: int) -> float:
+        return 3e-7 * n * (1 + 3 * len(self.term_names)) ** 2
+
+
+@dataclass(frozen=True)
+class Differenced:
+    """The series after m whole differences, and its transform, padded for convolution."""
+
+    m: int
+    length: int
+    size: int
+    transform: np.ndarray
+
+    @classmethod
+    def of(cls, batch: Batch, m: int, mean: str) -> Self:
+        from scipy import fft
+
+        from estimators.model.filters import difference
+
+        series = batch.series
+        if mean == "zero" and m <= 0:
+            series = batch.raw / batch.scale[:, None]
+        series = difference(series, m)
+        # Summing adds an unknown constant, even where the mean is known.
+        if mean == "unknown" or m < 0:
+            series = series - series.mean(axis=1, keepdims=True)
+        size = fft.next_fast_len(2 * series.shape[1] - 1, real=True)
+        return cls(m, series.shape[1], size, fft.rfft(series, size))
+
+    def products(self, memory: Memory, rows: Integers, lags: int) -> Floats:
+        """The residuals' autocovariances under each model."""
+        from scipy import fft
+
+        from estimators.methods.residual.kernels import residual_products
+        from estimators.model.filters import fractional_weights
+
+        products = np.empty((len(rows), lags + 1))
+        step = max(1, _CHUNK_VALUES // self.length)
+        for start in range(0, len(rows), step):
+            part = slice(start, start + step)
+            # Finite differences and grids repeat values of d: filter each series by each once.
+            pairs, pair = np.unique(rows[part] + 1j * memory.d[part], return_inverse=True)
+            values, value = np.unique(pairs.imag - self.m, return_inverse=True)
+            filtered = fft.rfft(fractional_weights(values, self.length), self.size)[value]
+            filtered *= self.transform[pairs.real.astype(np.intp)]
+            noise = fft.irfft(filtered, self.size, overwrite_x=True)[:, : self.length].copy()
+            products[part] = residual_products(noise, pair, memory.ar[part], memory.ma[part], lags)
+        return products
+
+
+@dataclass(frozen=True)
+class Piece:
+    """The range of d that shares one number of differences."""
+
+    series: Differenced
+    space: Space
+    criterion: Criterion
+
+
+@dataclass(frozen=True)
+class Solution:
+    """The best model for each series, with its residuals' mean square and how it was found."""
+
+    natural: Floats
+    mean_square: Floats
+    differences: Floats
+    converged: Flags
+    unit_root: Flags
+
+
+def least_squares(batch: Batch, options: TruncatedOptions) -> Solution:
+    """The global minimum of the residuals' mean square."""
+    space = options.space
+
+    def pieces(space: Space) -> list[Piece]:
+        return _pieces(batch, options.mean, space, lambda products: np.log(products[:, 0]), 0)
+
+    def search() -> Solution:
+        plain = pieces(Space(space.d_min, space.d_max))
+        best = _highest(batch, plain, _screened_starts(batch, plain))
+        if not options.term_names:
+            return best
+        starts, full = spread_starts(best.natural[:, 0], space), pieces(space)
+        return _highest(batch, full, [_starts_near(piece.space, starts, 0.5) for piece in full])
+
+    key = ("least squares", options.mean, space.d_min, space.d_max, *space.names)
+    return batch.shared(key, search)
+
+
+def refine(
+    batch: Batch, options: TruncatedOptions, start: Solution, loss: Loss, lags: int
+) -> Solution:
+    """The minimum reached from `start` of a loss of the autocovariances at lags 0 to `lags`."""
+    pieces = _pieces(batch, options.mean, options.space, loss, lags)
+    starts = [_starts_near(piece.space, start.natural[:, None], 0.25) for piece in pieces]
+    return _highest(batch, pieces, starts)
+
+
+def as_estimates(batch: Batch, space: Space, best: Solution, information: Floats) -> Estimates:
+    """With Wald intervals from the information in one observation."""
+    covariance = inverse(information) / batch.n
+    params = wald_parameters(space.names, best.natural, covariance.diagonal(0, 1, 2), batch.level)
+    params["sigma2"] = Parameter.point(best.mean_square * batch.scale**2)
+    d = best.natural[:, 0]
+    return (
+        Estimates.of(params, d_max=space.d_max, diagnostics={"differences": best.differences})
+        .flag(best.unit_root, Status.BOUNDARY, "an AR or MA root is near the unit circle")
+        .flag(
+            (d < space.d_min + 1e-9) | (d > space.d_max - 1e-9),
+            Status.BOUNDARY,
+            "d is at the edge of its range",
+        )
+        .flag(
+            ~best.converged & ~best.unit_root,
+            Status.NOT_CONVERGED,
+            "the search stopped before it reached a minimum",
+        )
+        .flag(
+            ~(best.mean_square > 1e-29),
+            Status.FAILED,
+            "the residuals are all zero: is the series a polynomial?",
+        )
+    )
+
+
+def _pieces(batch: Batch, mean: str, space: Space, loss: Loss, lags: int) -> list[Piece]:
+    def piece(m: int) -> Piece:
+        series = batch.shared(("truncated", m, mean), lambda: Differenced.of(batch, m, mean))
+        return Piece(
+            series,
+            replace(space, d_min=max(space.d_min, m - 0.5), d_max=min(space.d_max, m + 0.5)),
+            lambda memory, rows: -batch.n / 2 * loss(series.products(memory, rows, lags)),
+        )
+
+    return [piece(m) for m in range(math.floor(space.d_min + 0.5), math.ceil(space.d_max + 0.5))]
+
+
+def _screened_starts(batch: Batch, pieces: list[Piece]) -> list[Floats]:
+    """For d alone: the best of each piece's ends and middle; NaN where the piece cannot win."""
+    grids = np.array([np.linspace(piece.space.d_min, piece.space.d_max, 3) for piece in pieces])
+    rows = np.repeat(np.arange(batch.size), 3)
+    values = np.array(
+        [
+            piece.criterion(piece.space.expand(np.tile(grid, batch.size)[:, None]), rows)
+            for piece, grid in zip(pieces, grids, strict=True)
+        ]
+    ).reshape(len(pieces), batch.size, 3)
+    values = np.nan_to_num(values, nan=-np.inf)
+    # Missing the maximum by 0.25 costs about n pi^2 / 12 / 16 = 0.05 n; allow several times that.
+    hopeful = values.max(axis=2) > values.max(axis=(0, 2)) - (0.2 * batch.n + 5)
+    starts = np.take_along_axis(grids, values.argmax(axis=2), axis=1)
+    return list(np.where(hopeful, starts, np.nan)[..., None, None])
+
+
+def _starts_near(space: Space, starts: Floats, reach: float) -> Floats:
+    """The starts whose d is within reach of a piece; NaN for the others."""
+    near = (starts[..., :1] > space.d_min - reach) & (starts[..., :1] <= space.d_max + reach)
+    return np.where(near, starts, np.nan)
+
+
+def _highest(batch: Batch, pieces: list[Piece], starts: list[Floats]) -> Solution:
+    height = np.full(batch.size, -np.inf)
+    natural = np.full((batch.size, len(pieces[0].space.names)), np.nan)
+    best = Solution(natural, *np.zeros((2, batch.size)), *np.zeros((2, batch.size), bool))
+    for piece, start in zip(pieces, starts, strict=True):
+        if np.isnan(start).all():
+            continue
+        modes = find_modes(piece.criterion, piece.space, start)
+        rows = np.flatnonzero(modes.maxima.value[:, 0] > height)
+        points = modes.best[rows]
+        height[rows] = modes.maxima.value[rows, 0]
+        best.natural[rows] = piece.space.natural(points)
+        best.mean_square[rows] = piece.series.products(piece.space.memory(points), rows, 0)[:, 0]
+        best.differences[rows] = piece.series.m
+        best.converged[rows] = modes.maxima.converged[rows, 0]
+        best.unit_root[rows] = piece.space.near_unit_root(points)
+    return best

@@ -1,0 +1,1 @@
+"""Maximisation over ARFIMA models: Newton's method, coordinates, starts, modes and profiles."""

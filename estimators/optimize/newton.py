@@ -1,0 +1,202 @@
+"""Newton's method for many small maximisation problems at once.
+
+SciPy's optimisers take one problem at a time, and their overhead would cost more than the
+likelihoods that they evaluate.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+
+from estimators.support.arrays import Flags, Floats, Integers
+
+Objective = Callable[[Floats, Integers], Floats]
+"""Given points (M, k) and the problem that each belongs to, their values; NaN where undefined."""
+
+STEP = 1e-4
+"""The finite-difference step. Objectives must be defined this far outside their box."""
+
+# Standard errors need the curvature itself, which a longer step keeps clear of rounding.
+_CURVATURE_STEPS = (5e-4, 5e-5)
+
+_FIRST_RADIUS = 0.4
+
+
+@dataclass(frozen=True)
+class Maxima:
+    """Where each problem's search ended. A search that is `exhausted` ran out of iterations.
+
+    `history` has each problem's value at the start and after each iteration, then NaN.
+    """
+
+    point: Floats
+    value: Floats
+    converged: Flags
+    exhausted: Flags
+    iterations: Integers
+    history: Floats
+
+
+def maximize(
+    objective: Objective,
+    start: Floats,
+    lower: Floats,
+    upper: Floats,
+    *,
+    max_iterations: int = 100,
+    tolerance: float = 1e-9,
+    redundant: Callable[[Floats, Floats], Flags] | None = None,
+) -> Maxima:
+    """Climb from each start, shape (problems, k), to a local maximum inside a box.
+
+    Coordinates should be of order one and values on the scale of a log-likelihood. A search has
+    converged when a Newton step promises less than `tolerance`. Given all points and values,
+    `redundant` marks searches to abandon; they end with the value minus infinity.
+    """
+    point = np.clip(np.array(start, float), lower, upper)
+    lower, upper = np.broadcast_to(lower, point.shape), np.broadcast_to(upper, point.shape)
+    size, k = point.shape
+    value = _values(objective, point, np.arange(size))
+    converged = np.isfinite(value) & (k == 0)
+    iterations = np.zeros(size, np.intp)
+    radius = np.full(size, _FIRST_RADIUS)
+    history = [value.copy()]
+    active = np.flatnonzero(np.isfinite(value) & ~converged)
+    for _ in range(max_iterations):
+        if redundant is not None:
+            value[redundant(point, value)] = -np.inf
+            active = active[np.isfinite(value[active])]
+        if not active.size:
+            break
+        here, low, high = point[active], lower[active], upper[active]
+        gradient, hessian = _derivatives(
+            objective, here, active, value[active], STEP, symmetric=False
+        )
+        slope, curvature, axes = _principal_axes(here, gradient, hessian, low, high)
+        done = (slope**2 / curvature).sum(axis=1) < 2 * tolerance
+        last = _step(slope[done], curvature[done], axes[done], np.full(done.sum(), STEP))
+        point[active[done]] = np.clip(here[done] + last, low[done], high[done])
+        converged[active[done]] = np.isfinite(gradient[done]).all(axis=1)
+        trying = np.flatnonzero(~done)
+        while trying.size:
+            problems = active[trying]
+            step = _step(slope[trying], curvature[trying], axes[trying], radius[problems])
+            trial = np.clip(here[trying] + step, low[trying], high[trying])
+            reached = _values(objective, trial, problems)
+            better = reached > value[problems]
+            point[problems[better]], value[problems[better]] = trial[better], reached[better]
+            length = np.linalg.norm(step, axis=1)
+            radius[problems] = np.where(better, np.clip(2 * length, 0.05, 1.0), length / 4)
+            # No step helps: either rounding hides the last gain, or the search is at an edge.
+            stuck = ~better & (length < 1e-7)
+            promise = (slope[trying] ** 2 / curvature[trying]).sum(axis=1)
+            converged[problems[stuck]] = promise[stuck] < 1e-4
+            done[trying[stuck]] = True
+            trying = trying[~better & ~stuck]
+        active = active[~done]
+        iterations[active] += 1
+        history.append(np.full(size, np.nan))
+        history[-1][active] = value[active]
+    exhausted = np.isin(np.arange(size), active)
+    return Maxima(point, value, converged, exhausted, iterations, np.column_stack(history))
+
+
+def covariance(objective: Objective, point: Floats, problems: Integers, held: Flags) -> Floats:
+    """The inverse of minus the Hessian at each point; NaN unless that is positive definite.
+
+    Coordinates marked in `held` count as constants.
+    """
+    value = _values(objective, point, problems)
+    free = ~held[:, :, None] & ~held[:, None, :]
+    hessian = np.full(free.shape, np.nan)
+    # A point close to where the objective ends needs the shorter steps.
+    for step in _CURVATURE_STEPS:
+        rows = np.flatnonzero((free & ~np.isfinite(hessian)).any(axis=(1, 2)))
+        _, hessian[rows] = _derivatives(
+            objective, point[rows], problems[rows], value[rows], step, symmetric=True
+        )
+    identity = np.eye(point.shape[1])
+    information = np.where(free, -hessian, identity)
+    definite = np.asarray(np.isfinite(information).all(axis=(1, 2)))
+    definite[definite] = (np.linalg.eigvalsh(information[definite]) > 0).all(axis=1)
+    inverse = np.linalg.inv(np.where(definite[:, None, None], information, identity))
+    return np.where(definite[:, None, None], inverse * free, np.nan)
+
+
+def jacobian(function: Objective, point: Floats, problems: Integers, step: float = STEP) -> Floats:
+    """Central differences of a function with several outputs: shape (points, outputs, k)."""
+    size, k = point.shape
+    if k == 0:
+        return np.zeros((*function(point, problems).shape, 0))
+    stencil = point[:, None] + step * _stencil(k, symmetric=False)[: 2 * k]
+    values = function(stencil.reshape(-1, k), np.repeat(problems, 2 * k)).reshape(size, 2, k, -1)
+    return np.swapaxes(values[:, 0] - values[:, 1], 1, 2) / (2 * step)
+
+
+def _values(objective: Objective, points: Floats, problems: Integers) -> Floats:
+    values = objective(points, problems)
+    return np.where(np.isfinite(values), values, -np.inf)
+
+
+@cache
+def _stencil(k: int, symmetric: bool) -> Floats:
+    identity = np.eye(k)
+    first, second = np.triu_indices(k, 1)
+    pairs = identity[first] + identity[second]
+    return np.vstack([identity, -identity, pairs, *([-pairs] if symmetric else [])])
+
+
+def _derivatives(
+    objective: Objective,
+    point: Floats,
+    problems: Integers,
+    value: Floats,
+    step: float,
+    symmetric: bool,
+) -> tuple[Floats, Floats]:
+    """Gradient and Hessian. One-sided mixed differences are good enough to steer a search."""
+    size, k = point.shape
+    hessian = np.empty((size, k, k))
+    if not hessian.size:
+        return np.empty((size, k)), hessian
+    offsets = _stencil(k, symmetric)
+    stencil = (point[:, None] + step * offsets).reshape(-1, k)
+    values = objective(stencil, np.repeat(problems, len(offsets))).reshape(size, -1)
+    first, second = np.triu_indices(k, 1)
+    with np.errstate(invalid="ignore"):
+        rise = values - value[:, None]
+        up, down, pairs = rise[:, :k], rise[:, k : 2 * k], rise[:, 2 * k :]
+        mixed = pairs[:, : len(first)] - up[:, first] - up[:, second]
+        if symmetric:
+            mixed = (mixed + pairs[:, len(first) :] - down[:, first] - down[:, second]) / 2
+        hessian[:, first, second] = hessian[:, second, first] = mixed
+        hessian[:, np.arange(k), np.arange(k)] = up + down
+        return (up - down) / (2 * step), hessian / step**2
+
+
+def _principal_axes(
+    point: Floats, gradient: Floats, hessian: Floats, lower: Floats, upper: Floats
+) -> tuple[Floats, Floats, Floats]:
+    """Slope and positive curvature along the Hessian's axes, leaving out blocked coordinates."""
+    blocked = ((point <= lower) & (gradient <= 0)) | ((point >= upper) & (gradient >= 0))
+    blocked |= ~np.isfinite(gradient)
+    free = ~blocked[:, :, None] & ~blocked[:, None, :] & np.isfinite(hessian)
+    curvature, axes = np.linalg.eigh(np.where(free, -hessian, np.eye(point.shape[1])))
+    slope = np.einsum("pij,pi->pj", axes, np.where(blocked, 0.0, gradient))
+    # Taking absolute values turns a step towards a saddle into a step away from it.
+    return slope, np.maximum(abs(curvature), 1e-3), axes * ~blocked[:, :, None]
+
+
+def _step(slope: Floats, curvature: Floats, axes: Floats, radius: Floats) -> Floats:
+    """The Newton step, damped until its length is about the radius."""
+    damping = np.zeros((len(slope), 1))
+    for _ in range(4):
+        along = slope / (curvature + damping)
+        length = np.linalg.norm(along, axis=1)
+        if not (long := length > 1.1 * radius).any():
+            break
+        rate = (along[long] ** 2 / (curvature + damping)[long]).sum(axis=1)
+        damping[long, 0] += length[long] ** 2 / rate * (length[long] / radius[long] - 1)
+    return np.einsum("pij,pj->pi", axes, along)

@@ -1,0 +1,29 @@
+"""The criterion maximised over the ARMA coefficients with d held fixed."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from estimators.optimize.coordinates import Memory, Space
+from estimators.optimize.modes import Criterion, Modes, find_modes
+from estimators.support.arrays import Flags, Floats, Integers
+
+
+def profile(criterion: Criterion, space: Space, d: Floats | float, starts: Floats) -> Modes:
+    """The modes over the ARMA coefficients, with d held at one value or at each series' own."""
+    if np.ndim(d) == 0:
+        return find_modes(criterion, space.with_d(float(d)), starts)
+    if space.constraint is not None and space.d_is_free and space.constraint[1][1:, 0].any():
+        raise ValueError("There is no profile in d when a constraint ties d to the ARMA terms.")
+
+    def held(memory: Memory, rows: Integers) -> Floats:
+        return criterion(memory._replace(d=np.asarray(d)[rows]), rows)
+
+    return find_modes(held, space.with_d(space.d_min), starts)
+
+
+def is_rising(criterion: Criterion, space: Space, starts: Floats, delta: float) -> Flags:
+    """Griffin et al.'s check: is the profile higher delta below d_max than 2 delta below?"""
+    farther = profile(criterion, space, space.d_max - 2 * delta, starts)
+    nearer = profile(criterion, space, space.d_max - delta, farther.natural)
+    return nearer.maxima.value[:, 0] > farther.maxima.value[:, 0]

@@ -1,0 +1,24 @@
+"""The base of every method's options, and the error for a bad one."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from pydantic import BaseModel, ConfigDict
+
+if TYPE_CHECKING:
+    pass
+
+
+class Options(BaseModel):
+    """Base of every method's options. Give each field a default and a ``description``."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
+
+
+class OptionError(ValueError):
+    """A bad option. ``option`` is its name, or None when a combination is at fault."""
+
+    def __init__(self, message: str, option: str | None = None) -> None:
+        super().__init__(message)
+        self.option = option

@@ -1,0 +1,1 @@
+"""Array types, checks of arrays, compilation, lazy imports and spelling suggestions."""

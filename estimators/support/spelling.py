@@ -1,0 +1,35 @@
+"""Suggestions for misspelt names, and for the words of other programs."""
+
+from __future__ import annotations
+
+from difflib import get_close_matches
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    pass
+
+
+# Words from papers and other programs, the key that we have in their place, and what to say.
+_OTHER_WORDS = (
+    ("h hurst", "d", "Memory is given as d, not as the Hurst exponent: use d = H - 0.5."),
+    ("t length", "n", "The length of a series is n."),
+    ("phi p", "ar", "Give the AR coefficients as ar."),
+    ("theta q", "ma", "Give the MA coefficients as ma, with the opposite sign to R's fracdiff."),
+    ("ar ma nar nma order", "p", "The AR and MA orders are p and q."),
+    ("d_max dmax", "highest_bound", "This method chooses its own bound on d, up to highest_bound."),
+    ("reps nrep nsim", "replications", "Did you mean 'replications'?"),
+)
+
+
+def suggestion(word: str, known: list[str]) -> str:
+    """A sentence naming the nearest known word, with a leading space; empty if none is near."""
+    nearest = get_close_matches(str(word).lower(), known, n=1)
+    return f" Did you mean {nearest[0]!r}?" if nearest else ""
+
+
+def key_suggestion(key: str, known: list[str]) -> str:
+    """Like `suggestion`, for an option or a config key, which may be another program's word."""
+    for words, ours, advice in _OTHER_WORDS:
+        if key.lower() in words.split() and ours in known and key.lower() not in known:
+            return f" {advice}"
+    return suggestion(key, known)

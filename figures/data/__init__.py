@@ -1,0 +1,1 @@
+"""Reading a results folder, and choosing the cells that a figure shows."""

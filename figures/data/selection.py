@@ -1,0 +1,164 @@
+"""The rows of a summary that one figure shows."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from numbers import Real
+from typing import Any
+
+import pandas as pd
+
+from figures.data.results import FigureError, Results, Study, process_column, read_results
+from figures.data.spec import require
+from figures.output.tables import cell_text
+from figures.style.looks import Look, estimator_looks
+
+Names = str | Sequence[str] | None
+Where = Mapping[str, Any] | None
+
+
+@dataclass(frozen=True, eq=False)
+class Selection:
+    """Summary rows of one parameter, and what a reader must be told about them."""
+
+    results: Results
+    rows: pd.DataFrame
+    parameter: str
+    notes: tuple[str, ...] = ()
+
+    @cached_property
+    def looks(self) -> dict[str, Look]:
+        # From the whole study, so that leaving an estimator out does not recolour the others.
+        return estimator_looks(self.results.methods)
+
+    @property
+    def estimators(self) -> list[str]:
+        present = set(self.rows["estimator"])
+        return [label for label in self.results.methods if label in present]
+
+    @property
+    def axes(self) -> list[str]:
+        """The grid axes that vary among these rows."""
+        return [name for name in self.results.axes if self.rows[name].nunique(dropna=False) > 1]
+
+    @property
+    def fixed(self) -> str:
+        """The values of the study's other axes, which no title or tick would show."""
+        first, varying = self.rows.iloc[0], self.axes
+        names = [
+            name for name in self.results.axes if name not in varying and cell_text(first[name])
+        ]
+        return ", ".join(f"{name} = {value_text(first[name])}" for name in names)
+
+    def noting(self, note: str) -> "Selection":
+        return replace(self, notes=(*self.notes, note))
+
+    def having(self, column: str, lacking: str) -> "Selection":
+        """Leave out, with a note, the estimators that have no value in a column."""
+        kept = set(self.rows.loc[self.rows[column].notna(), "estimator"])
+        if not kept:
+            raise FigureError(f"every estimator has {lacking}")
+        dropped = [label for label in self.estimators if label not in kept]
+        narrowed = replace(self, rows=self.rows[self.rows["estimator"].isin(kept)])
+        names = ", ".join(dropped) if len(dropped) <= 4 else f"{len(dropped)} estimators"
+        return narrowed.noting(f"Not shown, having {lacking}: {names}.") if dropped else narrowed
+
+    def with_intervals(self) -> "Selection":
+        return self.having("coverage", "no interval")
+
+    def layout(self, x: str | None, facet: Names) -> tuple[str, list[str]]:
+        """The axis along the bottom, and those that make panels: every other one that varies."""
+        facets = [process_column(name) for name in _names(facet)]
+        known = self.results.process_columns
+        for name in facets:
+            _require(name, [*known, "method", "estimator"], "facet")
+        if x is not None:
+            _require(x := process_column(x), known, "grid axis")
+        elif free := [name for name in self.axes if name not in facets]:
+            x = max(free, key=lambda name: (is_numeric(self.rows[name]), self.rows[name].nunique()))
+        else:
+            x = "estimator"
+        return x, [name for name in dict.fromkeys([*facets, *self.axes]) if name != x]
+
+
+def select(study: Study, parameter: str, estimators: Names, where: Where) -> Selection:
+    """Choose rows by parameter, by label or method, and by the values of grid axes."""
+    results = read_results(study)
+    summary = results.summary
+    _require(parameter, summary["parameter"].tolist(), "estimated parameter")
+    rows = summary[summary["parameter"] == parameter]
+    if wanted := _names(estimators):
+        for name in wanted:
+            _require(name, [*results.methods, *results.methods.values()], "estimator")
+        chosen = [label for name in wanted for label in _labels(name, results.methods)]
+        rows = rows[rows["estimator"].isin(chosen)]
+    for key, value in (where or {}).items():
+        _require(name := process_column(key), results.process_columns, "grid axis")
+        kept = [_matches(stored, value) for stored in rows[name]]
+        if rows.size and not any(kept):
+            found = "; ".join(value_text(level) for level in levels(rows[name]))
+            raise FigureError(f"no cell has {name} = {cell_text(value)}. Its values are: {found}.")
+        rows = rows.loc[kept]
+    if not (rows["replications"] > 0).any():
+        raise FigureError("no fit of these cells and estimators is done yet")
+    done, planned = results.progress
+    partial = f"Partial study: {done:,} of {planned:,} fits are done."
+    return Selection(results, rows, parameter, (partial,) if done < planned else ())
+
+
+def _names(names: Names) -> list[str]:
+    return [names] if isinstance(names, str) else list(names or ())
+
+
+def _require(name: str, known: Sequence[str], what: str) -> None:
+    try:
+        require(name, known, what)
+    except ValueError as error:
+        raise FigureError(str(error)) from None
+
+
+def _labels(name: str, methods: Mapping[str, str]) -> list[str]:
+    """A label as typed wins over a method of the same letters: ``BFR`` is one, ``bfr`` is all."""
+    if name in methods and name not in methods.values():
+        return [name]
+    folded = name.casefold()
+    return [label for label in methods if folded in (label.casefold(), methods[label].casefold())]
+
+
+def _matches(stored: Any, wanted: Any) -> bool:
+    several = isinstance(wanted, list | tuple)
+    if isinstance(stored, tuple):
+        if several and any(isinstance(item, list | tuple) for item in wanted):
+            return any(_matches(stored, item) for item in wanted)
+        terms = wanted if several else [wanted]
+        whole = len(terms) == len(stored) and all(map(_matches, stored, terms))
+        return whole or (len(stored) == 1 and _matches(stored[0], terms))
+    if several:
+        return any(_matches(stored, item) for item in wanted)
+    if isinstance(stored, Real) and isinstance(wanted, Real):
+        return math.isclose(stored, wanted, abs_tol=1e-12)
+    return value_text(stored) == value_text(wanted)
+
+
+def value_text(value: Any) -> str:
+    """A value of a grid axis, for a title or a tick."""
+    if isinstance(value, tuple) and len(value) < 2:
+        value = value[0] if value else None
+    return cell_text(value) or "none"
+
+
+def is_numeric(values: pd.Series) -> bool:
+    return values.dtype.kind in "iuf" and bool(values.notna().all())
+
+
+def levels(values: pd.Series) -> list[Any]:
+    """The distinct values of an axis: numbers in increasing order, others in the config's."""
+    distinct = values.drop_duplicates().tolist()
+    return sorted(distinct) if is_numeric(values) else distinct
+
+
+def ranks(values: pd.Series) -> pd.Series:
+    """The position of each value among its `levels`."""
+    codes, _ = pd.factorize(values, sort=is_numeric(values), use_na_sentinel=False)
+    return pd.Series(codes, values.index)

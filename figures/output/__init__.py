@@ -1,0 +1,1 @@
+"""Writing files, text tables, LaTeX and HTML pages."""

@@ -1,0 +1,68 @@
+"""Drawing the figures that a study's config asks for."""
+
+import sys
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from matplotlib.figure import Figure
+
+from figures.data.results import FigureError, Results, Study, read_results
+from figures.data.spec import FigureSpec, file_names
+from figures.study.curves import plot_measure
+from figures.study.outcomes import plot_bounds, plot_failures
+from figures.study.overviews import plot_lollipop, plot_nested_loop
+from figures.study.replicates import plot_distribution, plot_zip
+from figures.style.theme import save
+
+_PLOTS: dict[str, Callable[..., Figure]] = {
+    "distribution": plot_distribution,
+    "zip": plot_zip,
+    "lollipop": plot_lollipop,
+    "nested_loop": plot_nested_loop,
+    "bounds": plot_bounds,
+    "failures": plot_failures,
+}
+
+
+def plot(results: Results, spec: FigureSpec) -> Figure:
+    """The figure of one entry of a config's list."""
+    function = _PLOTS.get(spec.kind) or partial(plot_measure, measure=spec.kind)
+    return function(results, **spec.options())
+
+
+Entries = Sequence[str | Mapping[str, Any] | FigureSpec] | None
+
+
+@dataclass(frozen=True)
+class Drawn:
+    """A figure's files, or the reason why it has none."""
+
+    name: str
+    paths: Sequence[Path] = ()
+    problem: str = ""
+
+
+def draw(study: Study, figures: Entries = None) -> list[Path]:
+    """Write figures, as PNG and PDF, into a study's ``figures/`` folder, and return their paths.
+
+    `figures` is a list like the config's, which is the default. A figure that these results
+    cannot give is left out, with a warning on standard error.
+    """
+    return [path for figure in draw_each(study, figures) for path in figure.paths]
+
+
+def draw_each(study: Study, figures: Entries = None) -> list[Drawn]:
+    """`draw`, telling what became of each figure."""
+    results = read_results(study)
+    entries = results.study["figures"] if figures is None else figures
+    drawn = []
+    for name, spec in file_names([FigureSpec.model_validate(entry) for entry in entries]).items():
+        try:
+            drawn.append(Drawn(name, save(plot(results, spec), results.folder / "figures", name)))
+        except FigureError as error:
+            print(f"Warning: the figure {name} is not drawn: {error}", file=sys.stderr)
+            drawn.append(Drawn(name, problem=str(error)))
+    return drawn

@@ -1,0 +1,1 @@
+"""What stored rows say: measures, summaries, paired differences, status and precision."""

@@ -1,0 +1,128 @@
+"""A study's rows as a DataFrame."""
+
+from __future__ import annotations
+
+import math
+import warnings
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pyarrow as pa
+
+from estimators.result import STATUS_NAMES
+from estimators.support.spelling import suggestion
+from sim.design.study import Cell, Estimator, Study
+from sim.storage.columns import CELL_FIELDS, ESTIMATOR_FIELDS, NUMBERS, SCHEMA, as_frame, constants
+from sim.storage.fits import Fits
+from sim.storage.manifest import stored_study
+from sim.storage.store import Store
+from sim.support.errors import InputError
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_SHARED = [field.name for field in (*CELL_FIELDS, *ESTIMATOR_FIELDS)]
+_OF_A_ROW = ("replication", "status")
+_ALWAYS = NUMBERS[:6]
+
+
+def load(folder: str | Path, columns: Sequence[str] | None = None, **filters: Any) -> pd.DataFrame:
+    """A row for each replication and estimator, in the config's order.
+
+    Parameters
+    ----------
+    folder
+        A results folder.
+    columns
+        By default, the process's parameters and every number that some fit has.
+    **filters
+        Values to keep, as in ``n=500, estimator=["BFR", "gph"]``: of the process's parameters,
+        ``cell``, ``method``, ``estimator``, ``replication`` and ``status``. Only the files that
+        match are read. Give a polynomial as a tuple: ``ar=(0.5, -0.2)``.
+    """
+    import pandas as pd
+
+    path = Path(folder).expanduser()
+    study = stored_study(path)
+    store = Store(path, study.seed, study.level)
+    columns = [columns] if isinstance(columns, str) else columns
+    for name in filters.keys() - {*_SHARED, *_OF_A_ROW}:
+        known = [*_SHARED, *_OF_A_ROW]
+        raise InputError(
+            f"Cannot filter by {name!r}.{suggestion(name, known)} Use: {', '.join(known)}."
+        )
+    numbers = (
+        None if columns is None else [c for c in columns if c in NUMBERS or c not in SCHEMA.names]
+    )
+    extents = store.extents()
+    shared, parts = [], [Fits.from_records(np.zeros(0, np.intp), [])]
+    for cell, estimator in select(study, filters):
+        for slot in store.slots(cell, estimator, range(extents.get(cell.key, 0))):
+            if (fits := slot.read(numbers)) is not None:
+                shared.append(constants(cell, estimator))
+                parts.append(_kept(fits, filters))
+            elif slot.path.exists():
+                warnings.warn(
+                    f"{slot.path} is damaged or out of date, and is left out.", stacklevel=2
+                )
+    sizes, joined = [len(part) for part in parts[1:]], Fits.join(parts)
+    del parts
+
+    # A diagnostic may have the name of one of our own columns.
+    found = {
+        f"extra_{name}" if name in SCHEMA.names and name not in NUMBERS else name: values
+        for name, values in joined.numbers.items()
+    }
+    if columns is None:
+        ours = [n for n in SCHEMA.names[:-3] if n not in NUMBERS or n in _ALWAYS or n in found]
+        columns = [*ours, *sorted(found.keys() - set(NUMBERS)), "status", "message"]
+    per_file = as_frame(pa.Table.from_pylist(shared, pa.schema([*CELL_FIELDS, *ESTIMATOR_FIELDS])))
+    source = np.repeat(np.arange(len(sizes)), sizes)
+
+    def column(name: str) -> Any:
+        if name in _SHARED:
+            return per_file[name].array.take(source)
+        if name == "status":
+            return pd.Series(STATUS_NAMES).array.take(joined.status.astype(np.intp))
+        if name in ("replication", "message"):
+            return getattr(joined, name)
+        if name not in found and name not in NUMBERS and len(joined):
+            hint = suggestion(name, [*SCHEMA.names, *found])
+            raise InputError(f"These rows have no column {name!r}.{hint}")
+        return found[name] if name in found else joined.column(name)
+
+    return pd.DataFrame({name: column(name) for name in columns}, copy=False)
+
+
+def select(study: Study, filters: Mapping[str, Any]) -> Iterator[tuple[Cell, Estimator]]:
+    """The cells and estimators that have these values."""
+    for cell in study.cells:
+        for estimator in cell.estimators:
+            values = constants(cell, estimator)
+            if all(_matches(values[k], wanted) for k, wanted in filters.items() if k in values):
+                yield cell, estimator
+
+
+def _matches(value: Any, wanted: Any) -> bool:
+    several = isinstance(wanted, Collection) and not isinstance(wanted, str)
+    if isinstance(value, tuple):
+        if several and any(isinstance(item, Collection) for item in wanted):
+            return any(_matches(value, item) for item in wanted)
+        terms = list(wanted) if several else [wanted]
+        return len(terms) == len(value) and all(map(_matches, value, terms))
+    if several:
+        return any(_matches(value, item) for item in wanted)
+    if isinstance(value, float) and isinstance(wanted, float):
+        return math.isclose(value, wanted, rel_tol=1e-12, abs_tol=1e-15)
+    return bool(value == wanted)
+
+
+def _kept(fits: Fits, filters: Mapping[str, Any]) -> Fits:
+    for name in filters.keys() & set(_OF_A_ROW):
+        wanted = filters[name]
+        listed: list[Any] = [wanted] if np.isscalar(wanted) else list(wanted)
+        values = np.array(STATUS_NAMES)[fits.status] if name == "status" else fits.replication
+        fits = fits.take(np.isin(values, listed))
+    return fits

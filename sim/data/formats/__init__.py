@@ -1,0 +1,1 @@
+"""The formats of data files, each read into one kind of table."""

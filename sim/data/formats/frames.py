@@ -1,0 +1,68 @@
+"""Stata and Parquet files, whose columns come named and typed."""
+
+import io
+import warnings
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from sim.data.limits import MAX_BYTES, check_bytes, check_shape
+from sim.data.table import Column, Table, printable
+from sim.support.errors import InputError
+
+
+def read_stata(data: bytes, source: str) -> Table:
+    def read(**settings: Any) -> pd.DataFrame:
+        return pd.read_stata(io.BytesIO(data), **settings)
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        with pd.read_stata(io.BytesIO(data), iterator=True) as reader:
+            width = len(reader.variable_labels())
+        check_shape(source, 0, width)
+        frame = read(convert_dates=False, convert_categoricals=False)
+        check_shape(source, *frame.shape)
+        for name in frame:
+            # One at a time, since pandas refuses early years and labels that repeat.
+            try:
+                converted = read(columns=[name])[name]
+            except (ValueError, OverflowError):
+                continue
+            labelled = isinstance(converted.dtype, pd.CategoricalDtype)
+            if not labelled or all(isinstance(label, str) for label in converted.cat.categories):
+                frame[name] = converted
+    return _table(frame, source)
+
+
+def read_parquet(data: bytes, source: str) -> Table:
+    from pyarrow import parquet
+
+    about = parquet.read_metadata(io.BytesIO(data))
+    check_shape(source, about.num_rows, about.num_columns)
+    unpacked = sum(about.row_group(group).total_byte_size for group in range(about.num_row_groups))
+    check_bytes(f"{source}, unpacked,", unpacked, 2 * MAX_BYTES)
+    frame = pd.read_parquet(io.BytesIO(data))
+    if frame.index.names != [None] or frame.index.dtype.kind not in "iu":
+        frame = frame.reset_index(allow_duplicates=True)
+    return _table(frame, source)
+
+
+def _table(frame: pd.DataFrame, source: str) -> Table:
+    if frame.empty:
+        raise InputError(f"{source} has no rows. It needs a column of numbers, one value a row.")
+    rows = np.arange(1, len(frame) + 1)
+    columns = [
+        Column(printable(str(name)), _cells(values), rows, source) for name, values in frame.items()
+    ]
+    return Table(source, tuple(columns))
+
+
+def _cells(values: pd.Series) -> NDArray[Any]:
+    if values.dtype.kind in "biuf":
+        return np.asarray(values.to_numpy(float, na_value=np.nan))
+    if isinstance(values.dtype, pd.PeriodDtype):
+        values = values.dt.start_time
+    texts = [text.strip() for text in map(str, values.astype(str))]
+    return np.where(values.isna(), "", np.array(texts, object))

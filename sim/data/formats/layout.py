@@ -1,0 +1,242 @@
+"""Find the header and the data among a sheet's or a text file's rows."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from sim.data.numbers import is_missing, is_number
+from sim.data.table import UNNAMED, Cell, Column, Table, as_text, printable, quoted, row_list
+from sim.data.times.dates import is_date
+from sim.data.times.names import time_role
+from sim.support.errors import InputError
+
+Row = tuple[Cell, ...]
+# The columns that hold numbers or dates, each with the test that its cells pass.
+Places = dict[int, Callable[[Cell], bool]]
+
+_TOTAL = re.compile(
+    r"((grand )?totals?|sum|summe|gesamt|somme|mean|average|avg|median|min|max|count|std\.? ?dev)"
+    r":?",
+    re.IGNORECASE,
+)
+_SPOILT = re.compile(r"[-+]?inf(inity)?|(\w+ |[<>~] ?)-?\d+[.,]\d+", re.IGNORECASE)
+_UNIT = re.compile(r"[(\[].*[)\]]|[^\w]*")
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Rows of cells, with their `numbers` in the file and the comment lines by number."""
+
+    source: str
+    rows: Sequence[Row]
+    numbers: Sequence[int]
+    delimiter: str | None = None
+    comments: Mapping[int, Row] = field(default_factory=dict)
+
+
+def is_value(cell: Cell) -> bool:
+    return is_number(cell) or (isinstance(cell, str) and is_date(cell))
+
+
+def lay_out(grid: Grid, header: int | None) -> Table:
+    """The table in a grid. `header` is its row if the user gave one, and 0 for none."""
+    # In a single column, a quoted empty cell is how pandas writes a missing value.
+    alone = grid.delimiter == "\n"
+    filled = [
+        place for place, row in enumerate(grid.rows) if row.count("") < len(row) or (alone and row)
+    ]
+    rows = [grid.rows[place] for place in filled]
+    numbers = [grid.numbers[place] for place in filled]
+    if not rows:
+        raise InputError(f"{grid.source} is empty. It needs a column of numbers, one value a row.")
+    places = _value_places(rows)
+    if not places:
+        raise InputError(
+            f"{grid.source} has no column of numbers: row {numbers[-1]} reads {_shown(rows[-1])}. "
+            "It needs one value a row; if the columns were split wrongly, give --delimiter."
+        )
+    if header is None:
+        start = _first_data_row(rows, numbers, places)
+    elif header and header not in numbers[:-1]:
+        raise InputError(f"--header {header}: {grid.source} has no such row with data below it.")
+    else:
+        start = numbers.index(header) + 1 if header else 0
+    end = len(rows)
+    while end > start + 1 and _is_footer(rows[end - 1], places):
+        end -= 1
+    body = rows[start:end]
+    labels = {header: rows[start - 1]} if header else {}
+    if header is None:
+        labels = _header_rows(grid, rows[:start], numbers, body, places)
+    notes = [
+        f"Skipped {row_list(numbers[place] for place in skipped)}, {where} the data: "
+        f"{_shown(rows[skipped[0]])}{', ...' * (len(skipped) > 1)}."
+        for where, skipped in (
+            ("above", [place for place in range(start) if numbers[place] not in [*labels][:1]]),
+            ("below", list(range(end, len(rows)))),
+        )
+        if skipped
+    ]
+    if not labels and header is None:
+        if body[0] == ("0",) and all("." in as_text(row[0]) for row in body[1:1000]):
+            raise InputError(
+                f"{grid.source}, row {numbers[start]}: '0' may be the first value, or the name "
+                "that pandas gives a column. Give --header 0 for a value, "
+                f"or --header {numbers[start]} for a name."
+            )
+        notes.append(
+            f"Found no header: the data start at row {numbers[start]}, {_shown(body[0])}. "
+            f"If that row holds names, give --header {numbers[start]}."
+        )
+    blank = np.setdiff1d(np.arange(filled[start], filled[end - 1]), filled, assume_unique=True)
+    return Table(
+        grid.source,
+        _columns(grid, body, numbers[start:end], list(labels.values())),
+        tuple(notes),
+        bool(labels),
+        grid.delimiter,
+        tuple(grid.numbers[place] for place in blank),
+    )
+
+
+def _shown(row: Row) -> str:
+    return quoted(" | ".join(as_text(cell) for cell in row if cell != ""))
+
+
+def _cell(row: Row, place: int) -> Cell:
+    return row[place] if place < len(row) else ""
+
+
+def _extent(row: Row) -> int:
+    """The number of cells, less the empty ones at the end."""
+    return next((len(row) - back for back, cell in enumerate(reversed(row)) if cell != ""), 0)
+
+
+def _value_places(rows: Sequence[Row]) -> Places:
+    later = rows[min(len(rows) // 3, 300) :]
+    sample = later[:: max(1, len(later) // 40)]
+    width = Counter(map(len, sample)).most_common(1)[0][0]
+    places: Places = {}
+    for place in range(min(max(width, *map(_extent, sample)), 200)):
+        cells = [cell for row in sample if not is_missing(cell := _cell(row, place))]
+        if 2 * sum(map(is_value, cells)) > len(cells) and (place < width or len(cells) > 2):
+            places[place] = is_number if 2 * sum(map(is_number, cells)) > len(cells) else is_value
+    return places
+
+
+def _census(row: Row, places: Places) -> tuple[int, int]:
+    """How many of the row's cells in these columns are values, and how many are other text."""
+    cells = {place: cell for place in places if not is_missing(cell := _cell(row, place))}
+    values = sum(places[place](cell) for place, cell in cells.items())
+    return values, len(cells) - values
+
+
+def _is_named(row: Row) -> bool:
+    """Whether the row starts with a name for time, as only a header does."""
+    return isinstance(row[0], str) and time_role(row[0]) is not None
+
+
+def _first_data_row(rows: Sequence[Row], numbers: Sequence[int], places: Places) -> int:
+    census = [_census(row, places) for row in rows[:400]]
+    named = [_is_named(row) for row in rows[:400]]
+    clean = [place for place, (values, texts) in enumerate(census) if values and not texts]
+    start = clean[0] if clean else next((at for at, row in enumerate(census) if row[0]), 0)
+    # A line of a title block, such as "Rows,60", can pass for data. The header then follows it.
+    for place in range(start + 1, min(start + 20, len(census) - 1)):
+        values, texts = census[place]
+        apart = numbers[place] > numbers[place - 1] + 1
+        earlier = [rows[at][0] for at in clean if at < place]
+        keys = len(set(earlier)) == len(earlier) and not any(map(is_value, earlier))
+        if not values and texts and (apart or named[place]) and (keys or len(earlier) <= 4):
+            return next((at for at in clean if at > place), start)
+    if [as_text(cell) for cell in rows[start]] == ["", *map(str, range(len(rows[start]) - 1))]:
+        return start + (len(rows[start]) > 1)  # pandas' header for unnamed columns
+    # A first row with a fault in it is still data: the user must hear of the fault.
+    while start and not named[start - 1]:
+        values, texts = census[start - 1]
+        spoilt = start > 1 and _SPOILT.fullmatch(as_text(_cell(rows[start - 1], min(places))))
+        dashes = len(rows[start - 1]) > 1 and all(map(is_missing, rows[start - 1]))
+        if dashes or (texts and not values and not spoilt):
+            break
+        start -= 1
+    return start
+
+
+def _header_rows(
+    grid: Grid, above: Sequence[Row], numbers: Sequence[int], body: Sequence[Row], places: Places
+) -> dict[int, Row]:
+    """Rows of labels by row number, with the likeliest to be the columns' names first."""
+    width = Counter(map(_extent, body[:200])).most_common(1)[0][0]
+    # R and pandas may write no name above their row labels.
+    labelled = grid.delimiter not in (",", None) or all(
+        row[0] == str(count) and not as_text(row[-1]).isdecimal()
+        for count, row in enumerate(body[:20], 1)
+    )
+    found = {}
+    for number, row in list(zip(numbers, above, strict=False))[-3:]:
+        if _extent(row) == len(row) == width - 1 and labelled and _counts_rows(body):
+            row = ("", *row)
+        spare = grid.delimiter == " " and len(row) > width
+        covers = sum(_cell(row, place) == "" for place in places if place) <= width // 4
+        # Unquoted commas in numbers make the rows longer than their header.
+        outgrown = grid.delimiter == "," and 1 < _extent(row) == len(row) and _is_named(row)
+        if (covers and not spare) or outgrown:
+            found[number] = row
+    if not found and not above:
+        before = [number for number in grid.comments if number < numbers[0]]
+        if before and _extent(comment := grid.comments[before[-1]]) == width:
+            found[before[-1]] = comment
+
+    def merit(number: int) -> tuple[int, ...]:
+        texts = [as_text(cell) for cell in found[number]]
+        names = {text for text in texts if not _UNIT.fullmatch(text) and not is_value(text)}
+        return len(names), any(map(time_role, names)), number
+
+    return {number: found[number] for number in sorted(found, key=merit, reverse=True)}
+
+
+def _counts_rows(body: Sequence[Row]) -> bool:
+    firsts = [as_text(row[0]) for row in body[:20]]
+    return all(map(is_date, firsts)) or all(map(str.isdecimal, firsts))
+
+
+def _columns(
+    grid: Grid, body: Sequence[Row], numbers: Sequence[int], labels: Sequence[Row]
+) -> tuple[Column, ...]:
+    lengths = Counter(map(len, body))
+    usual = lengths.most_common(1)[0][0]
+    width = len(labels[0]) if labels else usual
+    if grid.delimiter is not None and set(lengths) != {width}:
+        for number, row in zip(numbers, body, strict=True):
+            # Between spaces, nothing shows which cell of a short row is the empty one.
+            if _extent(row) > width or (grid.delimiter == " " and 1 < len(row) < usual):
+                raise InputError(
+                    f"{grid.source}, row {number}: {_shown(row)} has {len(row)} cells where the "
+                    f"table has {width}. Each row needs one cell for each column: write NA for a "
+                    "missing value, and put quotes around a cell that holds the separator."
+                )
+    cells = np.full((len(body), max(lengths)), "", object)
+    if len(lengths) == 1:
+        cells[:] = body
+    else:
+        for place, row in enumerate(body):
+            cells[place, : len(row)] = row
+    rows = np.array(numbers)
+    columns: list[Column] = []
+    for place in range(cells.shape[1]):
+        name, *aliases = [printable(as_text(_cell(row, place))) for row in labels] or [""]
+        if name or (cells[:, place] != "").any():
+            name = name or f"{UNNAMED} {len(columns) + 1}"
+            columns.append(Column(name, cells[:, place], rows, grid.source, tuple(aliases)))
+    return tuple(columns)
+
+
+def _is_footer(row: Row, places: Places) -> bool:
+    label = next((cell for cell in row if cell != ""), "")
+    if isinstance(label, str) and _TOTAL.fullmatch(label):
+        return True
+    values, texts = _census(row, places)
+    return not values and (texts > 0 or (not is_missing(label) and _extent(row) <= min(places)))

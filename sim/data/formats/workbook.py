@@ -1,0 +1,84 @@
+"""Excel workbooks."""
+
+import datetime
+import io
+import warnings
+import zipfile
+from dataclasses import replace
+from typing import Any
+
+from sim.data.formats.layout import Grid, is_value, lay_out
+from sim.data.limits import MAX_BYTES, check_bytes, check_shape
+from sim.data.table import Cell, FileOptions, Table, folded, listed, quoted
+from sim.support.errors import InputError
+
+# A sheet with fewer rows of values holds notes, not a series.
+_FEWEST_ROWS = 8
+
+
+def read_workbook(data: bytes, source: str, options: FileOptions) -> Table:
+    import openpyxl
+
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        if "xl/workbook.xml" not in archive.namelist():
+            raise InputError(
+                f"{source} is a zip archive, but no xlsx workbook. Unpack it, or save it as xlsx "
+                "or CSV."
+            )
+        unpacked = sum(member.file_size for member in archive.infolist())
+        check_bytes(f"{source}, unpacked,", unpacked, MAX_BYTES)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # about styles and extensions, which do not matter here
+        book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+        sheets = {sheet.title: sheet for sheet in book.worksheets}
+        title = _choose_sheet(sheets, source, options.sheet)
+        label = f"{source}, sheet {quoted(title)}" if len(sheets) > 1 else source
+        rows = _rows(sheets[title], label)
+    table = lay_out(Grid(label, rows, range(1, len(rows) + 1)), options.header)
+    if len(sheets) > 1 and options.sheet is None:
+        note = f"Read sheet {quoted(title)}, the only one with a series."
+        return replace(table, notes=(note, *table.notes))
+    return table
+
+
+def _choose_sheet(sheets: dict[str, Any], source: str, wanted: str | None) -> str:
+    titles = list(sheets)
+    if wanted is not None:
+        numbered = [title for place, title in enumerate(titles, 1) if str(place) == wanted]
+        if found := [title for title in titles if folded(title) == folded(wanted)] or numbered:
+            return found[0]
+        raise InputError(f"{source} has no sheet {quoted(wanted)}. It has {listed(titles)}.")
+    counts = {
+        title: sum(any(map(is_value, row[:50])) for row in _rows(sheet, source, 200))
+        for title, sheet in sheets.items()
+    }
+    filled = [title for title in titles if counts[title] >= _FEWEST_ROWS]
+    if len(filled) > 1:
+        raise InputError(
+            f"{source} has data on several sheets: {listed(filled)}. Choose one with --sheet."
+        )
+    return max(titles, key=counts.__getitem__)
+
+
+def _rows(sheet: Any, source: str, most: int | None = None) -> list[tuple[Cell, ...]]:
+    sheet.reset_dimensions()  # some programs record a wrong size
+    rows: list[tuple[Cell, ...]] = []
+    widest = 0
+    for values in sheet.iter_rows(max_row=most, values_only=True):
+        cells = [_cell(value) for value in values]
+        while cells and cells[-1] == "":
+            cells.pop()
+        rows.append(tuple(cells))
+        widest = max(widest, len(cells))
+        check_shape(source, len(rows), widest if cells else 0)
+    return rows
+
+
+def _cell(value: Any) -> Cell:
+    if value is None:
+        return ""
+    if isinstance(value, int | float):
+        return float(value)
+    if isinstance(value, datetime.datetime):
+        return value.isoformat(" ").removesuffix(" 00:00:00")
+    return str(value).strip()

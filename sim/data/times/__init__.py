@@ -1,0 +1,1 @@
+"""Dates and periods: how they are read, ordered and spaced."""

@@ -1,0 +1,258 @@
+"""Which columns tell the time, and the times that they tell."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+
+from estimators.support.arrays import Flags, Floats, Integers
+from sim.data.numbers import NumberStyle, is_missing, is_number, read_numbers, without_idle_zeros
+from sim.data.table import UNNAMED, Column, as_text, quoted
+from sim.data.times.dates import is_date, month_number, readings
+from sim.data.times.names import time_role
+from sim.data.times.spacing import Timeline
+from sim.support.errors import InputError
+
+_RANGES = {"quarter": (1, 4), "month": (1, 12), "week": (1, 53), "day": (1, 366), "hour": (0, 24)}
+_CLOCK_ONLY = re.compile(r"\d\d?:\d\d(:[\d.,]+)? ?([ap]m)?", re.IGNORECASE)
+_ERA = re.compile(r"\b(BCE?|AD|CE)\b")
+_SPREADSHEET_EPOCH = 25569  # the serial number of 1 January 1970
+_PROBE = 5000
+
+# From the best witness of the time to the worst.
+_RANKS = ("date", "year", "time", "month", "quarter", "week", "day", "hour", "count", "index")
+
+
+def time_columns(columns: Sequence[Column], style: NumberStyle) -> dict[Column, str]:
+    """The columns that are times, parts of dates or row counts, each with its role."""
+    heads = {column: column.take(np.arange(min(len(column.cells), _PROBE))) for column in columns}
+    roles = {column: role for column in columns if (role := _role(heads[column], style))}
+    # Without a header, a year is known by the months that follow it.
+    for year, month in pairwise(columns):
+        unnamed = year.name.startswith(UNNAMED) and month.name.startswith(UNNAMED)
+        if unnamed and _are_years_and_months(heads[year], heads[month], style):
+            roles |= {year: "year", month: "month"}
+    return roles
+
+
+def choose_time(roles: dict[Column, str], probe: Integers) -> Column | None:
+    """The column to order and check the rows by; parts of dates are joined into one.
+
+    `probe` are the rows of one series.
+    """
+    varying = {
+        column: role
+        for column, role in roles.items()
+        if len(set(map(as_text, column.sample()))) > 1
+    }
+    by_role = {role: column for column, role in reversed(roles.items())}
+    by_role |= {role: column for column, role in reversed(varying.items())}
+    date = by_role.get("date")
+    if date and (date in varying or "clock" in by_role):
+        repeats = len(set(date.texts())) < 0.75 * len(date.cells)
+        return _with_clock(date, by_role) if repeats else date
+    if "year" in by_role and (joined := _from_parts(by_role)):
+        return joined
+    for role in ("clock", *_RANKS[1:]):
+        column = by_role.get(role)
+        # A month or an hour without its year or day is a season, not a time.
+        if column and column in varying and (role not in _RANGES or _runs_once(column.take(probe))):
+            return column
+    return None
+
+
+def read_times(column: Column, style: NumberStyle) -> tuple[Timeline, list[str]]:
+    """The times of a column that has no missing cells, in the file's order, and notes."""
+    sample = column.sample()
+    texts = None
+    if 2 * sum(isinstance(cell, str) and is_date(cell) for cell in sample) > len(sample):
+        texts = column.texts()
+    elif all(re.fullmatch(r"(0[1-9]|1[0-2])\.\d{4}", as_text(cell)) for cell in sample):
+        texts = [text.replace(".", "/") for text in column.texts()]
+    if texts is None:
+        values = _values(column, style)
+        _refuse_unread(column, np.isnan(values))
+        if (texts := _spelled_out(values)) is None:
+            if time_role(column.name) == "date" and 10_000 < values.min() < values.max() < 80_000:
+                seconds = np.round((values - _SPREADSHEET_EPOCH) * 86_400).astype(np.int64)
+                instants = seconds.astype("datetime64[s]").astype("datetime64[us]")
+                return Timeline.of_dates(instants, instants), []
+            return _numbered(values), []
+    found = readings(texts)
+    _refuse_unread(column, np.isnat(found[0].local))
+    if all(_CLOCK_ONLY.fullmatch(as_text(cell)) for cell in sample):
+        # Times of day with no date run on past midnight.
+        seconds = np.unwrap(found[0].local.astype(float) / 1e6, period=86_400)
+        return Timeline.of_numbers(seconds - seconds.min() // 86_400 * 86_400), []
+    timelines = [Timeline.of_dates(reading.local, reading.utc) for reading in found]
+    faults = [_disorder(timeline) for timeline in timelines]
+    best = min(range(len(found)), key=faults.__getitem__)
+    notes = []
+    if faults.count(faults[best]) > 1:
+        notes.append(
+            f"Dates such as {quoted(texts[-1])} in column {quoted(column.name)} were read "
+            f"{found[best].order}. Write them as 2024-01-31 if that is wrong."
+        )
+    return timelines[best], notes
+
+
+def _numbered(values: Floats) -> Timeline:
+    timeline = Timeline.of_numbers(values)
+    for day in (86_400, 86_400_000):  # Unix times, in seconds or milliseconds
+        if timeline.step == day and abs(values).max() < 1e5 * day:
+            instants = (values * (86_400e6 / day)).astype(np.int64).astype("datetime64[us]")
+            return Timeline.of_dates(instants, instants)
+    return timeline
+
+
+def _disorder(timeline: Timeline) -> tuple[int, int]:
+    """Gaps and repeats once sorted; then steps against the file's direction."""
+    steps = np.diff(timeline.ticks)
+    faults = timeline.take(np.argsort(timeline.ticks)).faults().sum()
+    return int(faults), int(min((steps < 0).sum(), (steps > 0).sum()))
+
+
+def _refuse_unread(column: Column, unread: Flags) -> None:
+    if unread.any():
+        place = int(np.argmax(unread))
+        raise InputError(
+            f"{column.place(place)}: {quoted(column.cells[place])} is not a time like the others. "
+            "Correct it, or give --time none to take the rows as they stand."
+        )
+
+
+def _values(column: Column, style: NumberStyle) -> Floats:
+    if any(_ERA.search(as_text(cell)) for cell in column.sample(20)):
+        return np.array([_year(text) for text in column.texts()])
+    try:
+        return read_numbers(column, replace(style, missing=())).values
+    except InputError:
+        return np.full(len(column.cells), np.nan)
+
+
+def _year(text: str) -> float:
+    """1 BC is the year 0, so that it runs on into AD 1."""
+    era, digits = _ERA.search(text), _ERA.sub("", text).strip()
+    if not digits.isdecimal():
+        return np.nan
+    return 1 - float(digits) if era and era[0].startswith("B") else float(digits)
+
+
+def _role(column: Column, style: NumberStyle) -> str | None:
+    cells = [cell for cell in column.sample(60) if not is_missing(cell)]
+    texts = [cell for cell in cells if isinstance(cell, str)]
+    role = time_role(column.name)
+    if 2 * sum(map(is_date, texts)) > len(cells):
+        return "clock" if all(map(_CLOCK_ONLY.fullmatch, texts)) else "date"
+    if texts and all(map(month_number, texts)):
+        return "month"
+    if texts and all(re.fullmatch(r"[Qq][1-4]", text) for text in texts):
+        return "quarter"
+    if 2 * sum(map(is_number, cells)) <= len(cells):
+        return None
+    values = _values(column, style)
+    values = values[~np.isnan(values)]
+    if len(values) < 2:
+        return None
+    whole = bool((values % 1 == 0).all())
+    if role in _RANGES and whole:
+        low, high = _RANGES[role]
+        if low <= values.min() and values.max() <= high:
+            return role
+    counts = _counts(values)
+    if role is None:
+        return "count" if counts else None
+    steps = np.diff(values)
+    one_way = max((steps >= 0).mean(), (steps <= 0).mean()) > 0.9
+    # "T" may be a temperature and "time" a reaction time, so the values have to agree.
+    shuffled = len(set(values)) > 0.9 * len(values) and _counts(np.unique(values))
+    if counts or shuffled or (one_way and (role != "index" or whole)) or (role == "year" and whole):
+        return "time" if role in _RANGES else role
+    return None
+
+
+def _counts(values: Floats) -> bool:
+    """Whether the values mostly move by one fixed step, as no measured series does."""
+    steps = np.diff(values)
+    if len(steps) < 3 or (usual := np.median(steps)) == 0:
+        return False
+    if np.mean(abs(steps - usual) <= 1e-6 * abs(usual)) >= 0.7:
+        return True
+    # Years with a rounded fraction: 1959.08, 1959.17, 1959.25.
+    per_year = round(1 / abs(steps.mean())) if abs(steps.mean()) > 1e-3 else 0
+    return per_year in (12, 52, 365) and bool(np.mean(abs(abs(steps) * per_year - 1) < 0.15) > 0.95)
+
+
+def _runs_once(column: Column) -> bool:
+    texts = column.texts()
+    return len(set(texts)) > 0.8 * len(texts) and all(map(is_number, texts[:5]))
+
+
+def _are_years_and_months(year: Column, month: Column, style: NumberStyle) -> bool:
+    years, months = _values(year, style), _values(month, style)
+    return any(
+        set(months) == set(range(1, count + 1))
+        and np.mean(abs(np.diff(years * count + months)) == 1) > 0.9
+        for count in (12, 4)
+    )
+
+
+def _from_parts(by_role: dict[str, Column]) -> Column | None:
+    year = by_role["year"]
+    years = [_part(text).zfill(4) for text in year.texts()]
+
+    def joined(form: str, *roles: str) -> Column:
+        parts = [[_part(text) for text in by_role[role].texts()] for role in roles]
+        cells = np.array([form.format(*row) for row in zip(years, *parts, strict=True)], object)
+        name = " + ".join(by_role[role].name for role in ("year", *roles))
+        return Column(name, cells, year.rows, year.source)
+
+    if "month" in by_role and "day" in by_role:
+        return _with_clock(joined("{}-{:0>2}-{:0>2}", "month", "day"), by_role)
+    if "month" in by_role:
+        quarterly = year.name.startswith(UNNAMED) and "5" not in map(
+            _part, by_role["month"].texts()
+        )
+        return joined("{}Q{}" if quarterly else "{}-{:0>2}", "month")
+    for role, form in (("quarter", "{}Q{}"), ("week", "{}-W{:0>2}"), ("day", "{}-D{:0>3}")):
+        if role in by_role:
+            return joined(form, role)
+    return None
+
+
+def _part(text: str) -> str:
+    return str(month_number(text) or without_idle_zeros(text.lstrip("Qq")))
+
+
+def _with_clock(date: Column, by_role: dict[str, Column]) -> Column:
+    clock = by_role.get("clock") or by_role.get("hour")
+    if clock is None:
+        return date
+    form = "{} {}" if "clock" in by_role else "{} {:0>2}:00"
+    cells = [
+        form.format(*pair) for pair in zip(date.texts(), map(_part, clock.texts()), strict=True)
+    ]
+    return Column(f"{date.name} + {clock.name}", np.array(cells, object), date.rows, date.source)
+
+
+def _spelled_out(values: Floats) -> list[str] | None:
+    """Dates that were written as numbers: 20240131, 202401, 2024.01 and 2024.1 for a quarter."""
+    if (values % 1 == 0).all():
+        digits = [f"{value:.0f}" for value in values[[values.argmin(), values.argmax()]]]
+        if len(digits[0]) != len(digits[1]) or not digits[0].startswith(("1", "2")):
+            return None
+        form = {5: "{}Q{}", 6: "{}-{}", 8: "{}-{}-{}", 10: "{}-{}-{} {}:00"}.get(len(digits[0]))
+        last = values % 10 if len(digits[0]) == 5 else values // 10 ** (len(digits[0]) - 6) % 100
+        if form is None or last.min() < 1 or last.max() > (4 if len(digits[0]) == 5 else 12):
+            return None
+        texts = [f"{value:.0f}" for value in values]
+        return [form.format(text[:4], text[4:6], text[6:8], text[8:]) for text in texts]
+    if values.min() < 1000 or values.max() >= 3000:
+        return None
+    for scale, count, form in ((10, 4, "{:.0f}Q{:.0f}"), (100, 12, "{:.0f}-{:02.0f}")):
+        parts = np.round(values % 1 * scale, 6)
+        if set(parts) == set(range(1, count + 1)):
+            return [form.format(*pair) for pair in zip(values // 1, parts, strict=True)]
+    return None

@@ -1,0 +1,103 @@
+"""Run the fits that a request asks for."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+import pandas as pd
+from rich.console import Console
+from rich.progress import Progress
+
+import estimators
+from estimators import Fit
+from estimators.registry import get_method
+from sim.data.transform import Prepared
+from sim.fit_command.request import Request
+from sim.support.errors import InputError
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """One method on one series: its `fit`, or the cause of its `failure`.
+
+    `data` is None for a fit that several series share. `orders` is the order-selection table.
+    """
+
+    method: str
+    data: Prepared | None
+    fit: Fit | None = None
+    failure: str = ""
+    orders: pd.DataFrame | None = None
+
+    @property
+    def group(self) -> str | None:
+        return self.data.series.group if self.data else None
+
+
+def fit_all(panel: Sequence[Prepared], request: Request) -> list[Outcome]:
+    """A fit that fails costs only its own row; if all fail, that is an error."""
+    if request.shared:
+        outcomes = [_shared(panel, request)]
+    else:
+        jobs = [(data, method) for data in panel for method in request.methods]
+        outcomes = []
+        with _progress_bar() as bar:
+            task = bar.add_task("Fitting", total=len(jobs), visible=len(jobs) > 1)
+
+            def advance(done: int, total: int) -> None:
+                bar.update(task, completed=len(outcomes) + done / total, visible=True)
+
+            for data, method in jobs:
+                outcomes.append(_single(data, method, request, advance))
+                bar.update(task, completed=len(outcomes))
+    if not any(outcome.fit for outcome in outcomes):
+        series = panel[0].series
+        raise InputError(f"{series.column.source}, {panel[0].name}: {outcomes[0].failure}")
+    return outcomes
+
+
+@contextmanager
+def _progress_bar() -> Iterator[Progress]:
+    console = Console(stderr=True)
+    quiet = not console.is_terminal
+    with Progress(console=console, transient=True, disable=quiet, redirect_stdout=False) as bar:
+        yield bar
+
+
+def _single(
+    data: Prepared, method: str, request: Request, progress: Callable[[int, int], None]
+) -> Outcome:
+    options, orders = dict(request.methods[method]), None
+    regressors = data.regressors or None
+    try:
+        if request.orders:
+            exact = get_method("exact").options.model_fields.keys() - {"interval"}
+            common = {name: value for name, value in options.items() if name in exact}
+            orders = estimators.select_order(
+                data.values, *request.orders, regressors=regressors, **common
+            )
+            best = orders.loc[orders["bic"].idxmin()]
+            options |= {"p": int(best["p"]), "q": int(best["q"])}
+            if method == "exact":
+                options["d_max"] = float(best["d_max"])
+        fit = estimators.fit(
+            data.values,
+            method,
+            level=request.level,
+            regressors=regressors,
+            progress=progress,
+            **options,
+        )
+    except ValueError as error:
+        return Outcome(method, data, failure=str(error))
+    return Outcome(method, data, fit, orders=orders)
+
+
+def _shared(panel: Sequence[Prepared], request: Request) -> Outcome:
+    ((method, options),) = request.methods.items()
+    named = {data.series.group: data.values for data in panel}
+    try:
+        fit = estimators.fit_shared(named, method, level=request.level, **options)
+    except ValueError as error:
+        return Outcome(method, None, failure=str(error))
+    return Outcome(method, None, fit)

@@ -1,0 +1,167 @@
+"""Fits as text for a terminal, or as JSON."""
+
+import json
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from textwrap import fill
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from rich.cells import cell_len
+
+from estimators.support.arrays import Floats
+from sim.data.transform import Prepared
+from sim.fit_command.outcomes import Outcome
+from sim.fit_command.request import Request
+from sim.fit_command.tables import Result, fit_label, overview
+
+Tables = Sequence[Mapping[str, Result]]
+
+_WIDTH = 78
+
+
+def as_text(
+    panel: Sequence[Prepared], outcomes: Sequence[Outcome], tables: Tables, request: Request
+) -> str:
+    """`tables` are those of each outcome."""
+    blocks = [_heading(panel)]
+    if len(outcomes) == 1 and (fit := outcomes[0].fit):
+        blocks.append(fit.summary())
+    else:
+        blocks.append("\n".join(_comparison(outcomes, request)))
+    for outcome, own in zip(outcomes, tables, strict=True):
+        for name in request.tables:
+            if result := own.get(name):
+                label = f"{_label(outcome, request)}: " if len(outcomes) > 1 else ""
+                blocks.append(f"{fill(label + result.title, _WIDTH)}\n{_aligned(result.frame)}")
+    return "\n\n".join(blocks)
+
+
+def as_json(
+    panel: Sequence[Prepared], outcomes: Sequence[Outcome], tables: Tables, request: Request
+) -> str:
+    """One object: the fit itself, or several under ``fits``."""
+    records = []
+    for outcome, own in zip(outcomes, tables, strict=True):
+        record = _record(outcome, request)
+        for name in request.tables:
+            if result := own.get(name):
+                record[name.replace("-", "_")] = result.frame.to_dict("records")
+        records.append(record)
+    first = panel[0]
+    whole: dict[str, Any] = {"column": first.series.column.name, "series": first.name}
+    if request.shared:
+        whole["groups"] = [data.series.group for data in panel]
+    if request.compares or (first.series.group is not None and not request.shared):
+        whole |= {"method": "all" if request.compares else outcomes[0].method, "fits": records}
+    else:
+        whole |= records[0]
+    return json.dumps(_strict(whole | {"notes": notes_of(panel)}), indent=2, allow_nan=False)
+
+
+def notes_of(panel: Sequence[Prepared]) -> list[str]:
+    """What reading and transforming the data decided for the user."""
+    notes = list(dict.fromkeys(note for data in panel for note in data.series.notes))
+    if panel[0].series.regressors and panel[0].transform.lost:
+        notes.append("Only the series is differenced; the regressors are used as they stand.")
+    return notes
+
+
+def _heading(panel: Sequence[Prepared]) -> str:
+    first = panel[0]
+    lines = [f"Series: {first.name}, from {first.series.column.source}"]
+    if len(panel) > 1:
+        lines.append(f"Groups: {len(panel)}")
+    elif time := first.series.time_name:
+        start, end = first.timeline.take(np.array([0, -1])).labels()
+        lines.append(f"Sample: {start} to {end} ({time})")
+    if diff := first.transform.diff:
+        lines.append(f"d is that of the differenced series: add {diff} for d before --diff.")
+    return "\n".join(lines)
+
+
+def _label(outcome: Outcome, request: Request) -> str:
+    return fit_label(outcome) if request.compares else str(outcome.group)
+
+
+def _comparison(outcomes: Sequence[Outcome], request: Request) -> Iterator[str]:
+    frame = overview(outcomes)
+    # Different methods' likelihoods are not comparable, so they would only mislead here.
+    hidden = ["message", "loglik" if request.compares else "method"]
+    what = "each method" if request.compares else outcomes[0].method
+    yield f"Estimates of d by {what}, with {100 * request.level:g}% intervals"
+    yield _aligned(frame.drop(columns=hidden).round(4))
+    for option in dict.fromkeys(name for own in request.methods.values() for name in own):
+        takers = [method for method, own in request.methods.items() if option in own]
+        if len(takers) < len(request.methods):
+            yield fill(f"The option {option} applies only to {', '.join(takers)}.", _WIDTH)
+    for message, rows in frame.groupby("message", sort=False):
+        if message:
+            labels = ", ".join(_label(outcomes[row], request) for row in rows.index)
+            yield fill(f"{labels}: {message}", _WIDTH, subsequent_indent="  ")
+
+
+def _aligned(frame: pd.DataFrame) -> str:
+    if frame.empty:
+        return "(none)"
+    columns = []
+    for name, values in frame.items():
+        numeric = values.dtype.kind in "iuf"
+        cells = [str(name), *(_numbers(values.to_numpy()) if numeric else map(str, values))]
+        width = max(map(cell_len, cells))
+        pads = [(cell, " " * (width - cell_len(cell))) for cell in cells]
+        columns.append([pad + cell if numeric else cell + pad for cell, pad in pads])
+    return "\n".join("  ".join(row).rstrip() for row in zip(*columns, strict=True))
+
+
+def _numbers(values: Floats) -> list[str]:
+    """With the same decimals, enough for seven digits of the largest, and no idle zeros."""
+    finite = values[np.isfinite(values)]
+    largest = float(abs(finite).max(initial=0)) or 1.0
+    most = max(3, 6 - math.floor(math.log10(largest)))
+    if most > 9 or largest >= 1e12:
+        return ["" if math.isnan(value) else f"{value:.5e}" for value in values.tolist()]
+    decimals = next((k for k in range(most) if (finite.round(k) == finite).all()), most)
+    faint = 10.0 ** (2 - most)
+    return [
+        "" if math.isnan(y) else f"{y:.3e}" if 0 < abs(y) < faint else f"{y + 0.0:.{decimals}f}"
+        for y in values.tolist()
+    ]
+
+
+def _record(outcome: Outcome, request: Request) -> dict[str, Any]:
+    record = overview([outcome]).to_dict("records")[0] | {"level": request.level, "params": {}}
+    if (fit := outcome.fit) is None:
+        return record
+    record |= {
+        "params": fit.params,
+        "options": fit.options,
+        "diagnostics": fit.diagnostics,
+        "modes": fit.modes,
+    }
+    if model := fit.model:
+        likelihood = fit.options["criterion"] == "ml"
+        record |= {
+            "aic": model.aic if likelihood else None,
+            "bic": model.bic if likelihood else None,
+            "wald": model.wald_test()._asdict(),
+            "dropped": model.notes,
+        }
+    if fit.posterior:
+        record["convergence"] = fit.posterior.diagnostics().to_dict("index")
+        if (shares := fit.posterior.model_probabilities()) is not None:
+            table = shares.stack().rename("probability").reset_index()
+            record["model_probabilities"] = table.to_dict("records")
+    return record
+
+
+def _strict(value: Any) -> Any:
+    """JSON has no NaN or infinity."""
+    if isinstance(value, Mapping):
+        return {str(key): _strict(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_strict(item) for item in value]
+    if isinstance(value, np.generic):
+        value = value.item()
+    return None if isinstance(value, float) and not math.isfinite(value) else value

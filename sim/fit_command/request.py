@@ -1,0 +1,142 @@
+"""What the user asks of ``sim fit``, checked before any file is read."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from estimators.method import Method
+from estimators.options import OptionError
+from estimators.registry import METHODS, get_method
+from estimators.support.spelling import suggestion
+from sim.support.errors import InputError
+
+ALL = "all"
+
+# Where to send those who write a flag, or Stata's word for one, as an option of the method.
+_ELSEWHERE = {
+    "level": "--level",
+    "ar": "--ar",
+    "ma": "--ma",
+    "regressors": "--regressors",
+    "noconstant": "--set constant=false",
+    "mpl": "--set criterion=mpl",
+    "vce": "--set covariance=robust",
+    "from": "--set start='d=0.3'",
+    "iterate": "--set max_iterations=N",
+    "d": "--set smemory=true for d = 0, or --set constraints='d=0.3', with --method exact",
+}
+
+
+@dataclass(frozen=True)
+class Request:
+    """`methods` has each method's options. `tables` are shown, and `files` saved by table."""
+
+    methods: Mapping[str, Mapping[str, Any]]
+    level: float = 0.95
+    shared: bool = False
+    orders: tuple[int, int] | None = None
+    horizon: int = 0
+    lags: int = 20
+    hypotheses: tuple[str, ...] = ()
+    tables: tuple[str, ...] = ()
+    files: tuple[tuple[str, Path], ...] = ()
+
+    @property
+    def compares(self) -> bool:
+        return len(self.methods) > 1
+
+
+def method_options(
+    name: str, settings: Sequence[str], ar: tuple[int, ...], ma: tuple[int, ...], regression: bool
+) -> dict[str, dict[str, Any]]:
+    """The options of one method, or of each quick one; those get the options that they have.
+
+    For a `regression`, the quick methods are those that take regressors.
+    """
+    options = _read_settings(settings)
+    if name.strip().lower() != ALL:
+        method = _method(name)
+        return {method.name: _checked(method, options | _terms(method, options, ar, ma))}
+    quick = [method for method in map(get_method, METHODS) if method.quick]
+    quick = [method for method in quick if method.takes_regressors or not regression]
+    known = [option for method in quick for option in method.options.model_fields]
+    for option in options:
+        if option not in known:
+            raise InputError(f"--set: no quick method has {option!r}.{suggestion(option, known)}")
+    chosen = {}
+    for method in quick:
+        own = {key: value for key, value in options.items() if key in method.options.model_fields}
+        terms = _terms(method, own, ar, ma) if "p" in method.options.model_fields else {}
+        chosen[method.name] = _checked(method, own | terms)
+    return chosen
+
+
+def _method(name: str) -> Method[Any]:
+    try:
+        return get_method(name)
+    except ValueError as error:
+        raise InputError(f"--method: {error} Or compare them with --method all.") from None
+
+
+def _read_settings(settings: Sequence[str]) -> dict[str, Any]:
+    options: dict[str, Any] = {}
+    for setting in settings:
+        name, equals, text = (part.strip() for part in setting.partition("="))
+        name = name.lower().replace("-", "_")
+        if name in _ELSEWHERE:
+            raise InputError(f"--set {name} is not an option of a method. Give {_ELSEWHERE[name]}.")
+        if not (name and equals and text):
+            raise InputError(f"--set {setting!r} needs the form OPTION=VALUE, as in d_max=1.5.")
+        if name in options:
+            raise InputError(f"--set gives {name} twice. Keep one; join constraints with ';'.")
+        options[name] = _value(text)
+    return options
+
+
+def _value(text: str) -> Any:
+    for number in (int, float):
+        try:
+            return number(text)
+        except ValueError:
+            continue
+    if text.startswith("[") and text.endswith("]"):
+        return [_value(part.strip()) for part in text[1:-1].split(",") if part.strip()]
+    return text.lower() if text.isidentifier() else text
+
+
+def _terms(
+    method: Method[Any], options: Mapping[str, Any], ar: tuple[int, ...], ma: tuple[int, ...]
+) -> dict[str, Any]:
+    fields = method.options.model_fields
+    terms: dict[str, Any] = {}
+    for kind, order, lags in (("ar", "p", ar), ("ma", "q", ma)):
+        if not lags:
+            continue
+        if order not in fields:
+            raise InputError(
+                f"{method.name} has no {kind.upper()} terms. Leave out --{kind}, or use a method "
+                "that has, such as bfr or hosking."
+            )
+        if clash := options.keys() & {order, f"{kind}_lags"}:
+            raise InputError(f"--{kind} and --set {min(clash)} say the same thing. Keep one.")
+        if lags == tuple(range(1, len(lags) + 1)):
+            terms[order] = len(lags)
+        elif f"{kind}_lags" in fields:
+            terms[f"{kind}_lags"] = lags
+        else:
+            raise InputError(
+                f"{method.name} takes every lag up to an order, not chosen lags. "
+                f"Give --{kind} 1-{lags[-1]}."
+            )
+    return terms
+
+
+def _checked(method: Method[Any], options: dict[str, Any]) -> dict[str, Any]:
+    try:
+        method.parse(options)
+    except OptionError as error:
+        exact = get_method("exact").options.model_fields
+        elsewhere = error.option in exact and error.option not in method.options.model_fields
+        raise InputError(f"{error}{' --method exact has it.' * elsewhere}") from None
+    return options

@@ -1,0 +1,1 @@
+"""The executors that run tasks, and their Dask workers."""

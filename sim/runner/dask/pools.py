@@ -1,0 +1,262 @@
+"""Where work is done: in this process, on local workers, or on somebody's Dask cluster."""
+
+from __future__ import annotations
+
+import threading
+import time
+from collections import deque
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from concurrent.futures import CancelledError
+from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
+from dataclasses import dataclass
+from pathlib import Path
+from queue import Empty, SimpleQueue
+from typing import TYPE_CHECKING, Any
+from uuid import uuid4
+
+from sim.design.settings import Settings
+from sim.runner.dask.checks import check_workers, require_software, software
+from sim.runner.dask.local import LocalWorkers, local_cluster
+from sim.runner.dask.silence import silent_dask
+from sim.runner.progress import Progress
+from sim.runner.stopping import Stop
+from sim.support.errors import InputError, StudyError
+from sim.usercode.host import close_children
+
+if TYPE_CHECKING:
+    from distributed import Client, Future
+
+Connect = Callable[[], AbstractContextManager["Client"]]
+
+_POLL_SECONDS = 0.1
+_CENSUS_SECONDS = 2.0
+_CONNECT_SECONDS = 10
+_MOST_ATTEMPTS = 4
+
+
+class SchedulerLostError(Exception):
+    """The scheduler died, or the client was closed."""
+
+
+@dataclass(frozen=True)
+class Job:
+    """A call to make. `tag` is the caller's, and comes back with the result."""
+
+    function: Callable[[Any], Any]
+    argument: Any
+    tag: Any = None
+    attempt: int = 1
+
+
+class Pool:
+    """Does each job in this process, when its result is asked for."""
+
+    threads = 1
+
+    def __init__(self, stop: Stop) -> None:
+        self.stop = stop
+        self.waiting: deque[Job] = deque()
+
+    def __len__(self) -> int:
+        return len(self.waiting)
+
+    @property
+    def has_room(self) -> bool:
+        return not self.waiting
+
+    def submit(self, job: Job) -> None:
+        self.waiting.append(job)
+
+    def collect(self) -> tuple[Job, Any] | None:
+        """A job that has ended, with its result; None if none ends in a moment."""
+        job = self.waiting.popleft()
+        with self.stop.interruptible():
+            return job, job.function(job.argument)
+
+    def map(self, function: Callable[[Any], Any], arguments: Sequence[Any]) -> list[Any]:
+        results: dict[int, Any] = {}
+        jobs = deque(Job(function, argument, k) for k, argument in enumerate(arguments))
+        while jobs or len(self):
+            while jobs and self.has_room:
+                self.submit(jobs.popleft())
+            if ended := self.collect():
+                results[ended[0].tag] = ended[1]
+        return [results[k] for k in range(len(arguments))]
+
+
+class DaskPool(Pool):
+    """Keeps two jobs in flight for each thread: one to do, and one to go on with."""
+
+    def __init__(
+        self, stop: Stop, client: Client, threads: int, local: LocalWorkers | None = None
+    ) -> None:
+        super().__init__(stop)
+        self.client, self.threads, self.local = client, threads, local
+        self.running: dict[Future[Any], Job] = {}
+        self.ended: SimpleQueue[Future[Any]] = SimpleQueue()
+
+    def __len__(self) -> int:
+        return len(self.running)
+
+    @property
+    def has_room(self) -> bool:
+        return len(self.running) < 2 * self.threads
+
+    def submit(self, job: Job) -> None:
+        with self.connected():
+            key = f"study-{uuid4().hex}"
+            future = self.client.submit(
+                _guarded,
+                Job(job.function, job.argument),
+                None if self.local else software(),
+                key=key,
+            )
+        self.running[future] = job
+        future.add_done_callback(self.ended.put)
+
+    def collect(self) -> tuple[Job, Any] | None:
+        from distributed import KilledWorker
+
+        self.tend()
+        try:
+            future = self.ended.get(timeout=_POLL_SECONDS)
+        except Empty:
+            return None
+        job = self.running.pop(future)
+        try:
+            # Fetching waits if the worker died after the task and the task must run again.
+            with self.connected(), self.stop.interruptible():
+                result = future.result(timeout=5)
+        except TimeoutError:
+            self.running[future] = job
+            future.add_done_callback(self.ended.put)
+            return None
+        except (KilledWorker, CancelledError):
+            self.tend()
+            if job.attempt == _MOST_ATTEMPTS:
+                raise StudyError(
+                    "One task was lost with its worker again and again. Give the workers more "
+                    "memory or time, then run the same command: the rows so far are safe."
+                ) from None
+            self.submit(Job(job.function, job.argument, job.tag, job.attempt + 1))
+            return None
+        future.release()
+        if isinstance(result, StudyError):
+            raise result
+        if self.local:
+            self.local.deaths = 0
+        return job, result
+
+    def tend(self) -> None:
+        self.stop.check()
+        if self.client.status != "running":
+            raise SchedulerLostError
+        if self.local:
+            self.local.revive()
+
+    @contextmanager
+    def connected(self) -> Iterator[None]:
+        from distributed.comm import CommClosedError
+
+        try:
+            yield
+        except Exception as error:
+            if self.client.status != "running" or isinstance(error, CommClosedError):
+                raise SchedulerLostError from None
+            raise
+
+    def close(self) -> None:
+        """Leave nothing behind on a cluster that outlives the run."""
+        with suppress(Exception):
+            for future in self.running:
+                future.release()
+            if not self.running:
+                # Not waited for, since one suspended worker must not hold up the end.
+                closing = threading.Thread(target=self._close_children, daemon=True)
+                closing.start()
+                closing.join(2)
+
+    def _close_children(self) -> None:
+        with suppress(Exception):
+            self.client.run(close_children, on_error="ignore")
+
+
+class RemotePool(DaskPool):
+    """Workers come and go, and each is checked when it is first seen."""
+
+    def __init__(
+        self, stop: Stop, client: Client, expected: int, folder: Path, progress: Progress
+    ) -> None:
+        super().__init__(stop, client, max(expected, 1))
+        self.expected, self.folder, self.progress = expected, folder, progress
+        self.checked: set[str] = set()
+        self.last_census = -_CENSUS_SECONDS
+        self.idle = False
+
+    def tend(self) -> None:
+        super().tend()
+        if time.monotonic() - self.last_census < _CENSUS_SECONDS:
+            return
+        with self.connected(), self.stop.interruptible():
+            present = self.client.nthreads()
+            if joined := present.keys() - self.checked:
+                check_workers(self.client, self.folder, sorted(joined))
+                self.checked |= present.keys()
+        if not present and not self.idle:
+            self.progress.say("Waiting for workers.")
+        self.idle = not present
+        self.threads = max(self.expected, sum(present.values()), 1)
+        self.last_census = time.monotonic()
+
+
+@contextmanager
+def open_pool(
+    settings: Settings, connect: Connect | None, folder: Path, stop: Stop, progress: Progress
+) -> Iterator[Pool]:
+    with ExitStack() as stack:
+        pool: Pool
+        if connect or settings.scheduler:
+            stack.enter_context(silent_dask())
+            with stop.interruptible():
+                client = stack.enter_context(connect() if connect else _join(settings.scheduler))
+            pool = RemotePool(stop, client, settings.workers or 0, folder, progress)
+            stack.callback(pool.close)
+            pool.tend()
+        elif settings.workers == 0:
+            stack.callback(close_children)
+            pool = Pool(stop)
+        else:
+            client, local = stack.enter_context(local_cluster(settings.workers))
+            pool = DaskPool(stop, client, len(local.processes), local)
+        yield pool
+
+
+def _join(address: str | None) -> Client:
+    from distributed import Client
+
+    try:
+        if str(address).endswith(".json"):
+            Path(str(address)).stat()
+            return Client(scheduler_file=address, timeout=_CONNECT_SECONDS, set_as_default=False)
+        return Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, TimeoutError) as error:
+        raise StudyError(
+            f"Cannot reach the Dask scheduler at {address}: {error}. Check that it is running."
+        ) from None
+    except (ValueError, TypeError, RuntimeError, AssertionError) as error:
+        raise InputError(
+            f"Cannot use the scheduler address {address!r}: {error}. Write tcp://HOST:PORT."
+        ) from None
+
+
+def _guarded(job: Job, expected: Mapping[str, str] | None) -> Any:
+    """An error that has its own message comes back as a value, so that Dask logs no traceback."""
+    try:
+        # A worker that has just joined can be given a task before the driver has checked it.
+        if expected:
+            require_software(expected)
+        return job.function(job.argument)
+    except StudyError as error:
+        return error
+    except MemoryError:
+        return StudyError("A worker ran out of memory. Use fewer workers, or shorter series.")

@@ -1,0 +1,126 @@
+"""Cut the work into tasks of a few seconds, and keep the pool busy with them."""
+
+import math
+import time
+from collections import deque
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, field, replace
+
+from sim.analysis.missing import Task
+from sim.design.costs import replication_seconds
+from sim.runner.dask.pools import Job, Pool
+from sim.runner.progress import Progress
+from sim.runner.tasks import Outcome, perform
+from sim.support import spans
+
+# Long beside the cost of scheduling and writing; short beside what one minds losing to a stop.
+_TASK_SECONDS = 3.0
+# Near the end tasks shrink to this, so that the workers finish together.
+_SHORTEST_SECONDS = 0.5
+# Beyond this many threads tasks grow in proportion, so that no more of them end in a second.
+_BUSY_THREADS = 100
+# Nothing is known of a user's function, so its tasks start small and grow by this factor.
+_FIRST_SIZE, _GROWTH = 4, 8
+
+
+@dataclass
+class Totals:
+    """Of the tasks that a run has finished; `spent` is the workers' seconds at each stage."""
+
+    tasks: int = 0
+    fits: int = 0
+    spent: dict[str, float] = field(default_factory=dict)
+
+
+@dataclass
+class _Pace:
+    """Of one kind of work: the seconds a replication, the largest task to try, and what is left."""
+
+    seconds: float
+    largest: float
+    left: int = 0
+
+
+@dataclass
+class _Clock:
+    """Starts at the first result, so that the wait for workers does not count."""
+
+    began: float | None = None
+    work: float = 0.0
+
+    def speed(self, work: float) -> float | None:
+        """Add a task's seconds; returns the seconds of work done a second, once that is known."""
+        if self.began is None:
+            self.began = time.monotonic()
+            return None
+        self.work += work
+        elapsed = time.monotonic() - self.began
+        return self.work / elapsed if elapsed > 3 * _TASK_SECONDS else None
+
+
+@dataclass
+class Dispatcher:
+    """With a `batch_size`, every task has that many replications, whatever it takes."""
+
+    progress: Progress
+    batch_size: int | None = None
+    totals: Totals = field(default_factory=Totals)
+    paces: dict[Hashable, _Pace] = field(default_factory=dict)
+
+    def complete(self, pool: Pool, work: Sequence[Task]) -> None:
+        """Cells take turns, so that a partial study covers them all and writers seldom meet."""
+        queue = deque(work)
+        for task in work:
+            self._pace(task).left += task.size
+        self.progress.expect(sum(task.fits for task in work))
+        clock = _Clock()
+        while queue or len(pool):
+            while queue and pool.has_room:
+                whole = queue.popleft()
+                stretch = max(1.0, pool.threads / _BUSY_THREADS)
+                task, rest = whole.split(self._size(whole, pool.threads, stretch))
+                pool.submit(Job(perform, replace(task, longest=stretch * Task.longest)))
+                if rest.size:
+                    queue.append(rest)
+            if ended := pool.collect():
+                task, outcome = ended[0].argument, ended[1]
+                if outcome.left:
+                    queue.append(replace(task, replications=outcome.left))
+                done = task.size - spans.count(outcome.left)
+                self._learn(task, outcome, done)
+                speed = clock.speed(done * self._pace(task).seconds) or pool.threads
+                seconds_left = self._seconds_left() / speed
+                self.progress.advance(done * len(task.cell.estimators), seconds_left)
+
+    def _size(self, task: Task, threads: int, stretch: float) -> int:
+        if self.batch_size:
+            return self.batch_size
+        pace = self._pace(task)
+        share = self._seconds_left() / (3 * threads) if threads > 1 else math.inf
+        seconds = min(stretch * _TASK_SECONDS, max(share, stretch * _SHORTEST_SECONDS))
+        size = max(1.0, min(seconds / pace.seconds, pace.largest))
+        # Equal parts, and no more than need be: each one rewrites the block's files.
+        return math.ceil(task.size / max(1, round(task.size / size)))
+
+    def _learn(self, task: Task, outcome: Outcome, done: int) -> None:
+        pace = self._pace(task)
+        pace.left -= done
+        self.totals.tasks += 1
+        self.totals.fits += outcome.computed * len(task.cell.estimators)
+        for stage, seconds in outcome.seconds.items():
+            self.totals.spent[stage] = round(self.totals.spent.get(stage, 0) + seconds, 4)
+        if outcome.computed:
+            seconds = outcome.seconds["simulating"] + outcome.seconds["fitting"]
+            pace.seconds = max(seconds / outcome.computed, 1e-7)
+            pace.largest = max(pace.largest, _GROWTH * outcome.computed)
+
+    def _seconds_left(self) -> float:
+        return sum(pace.left * pace.seconds for pace in self.paces.values())
+
+    def _pace(self, task: Task) -> _Pace:
+        cell = task.cell
+        kind = (cell.n, cell.process.get("process"), *(each.key for each in cell.estimators))
+        if kind not in self.paces:
+            largest = _FIRST_SIZE if cell.calls else math.inf
+            self.paces[kind] = _Pace(replication_seconds(cell), largest)
+        return self.paces[kind]

@@ -1,0 +1,243 @@
+"""Run a study, or go on with one."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack, suppress
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from sim.analysis.missing import Mapper, Task, missing_tasks, wanted_replications
+from sim.analysis.summary import current_summary
+from sim.config.loading import Source, load_study
+from sim.config.sections import as_seconds
+from sim.design.costs import length_warnings
+from sim.design.settings import Settings, as_shard
+from sim.design.shards import shares
+from sim.design.study import Study
+from sim.runner.dask.pools import Connect, Pool, SchedulerLostError, open_pool
+from sim.runner.dispatch import Dispatcher
+from sim.runner.preparation import discard_summary, prepare, record_run, set_aside_damaged
+from sim.runner.progress import Progress, duration_text
+from sim.runner.provenance import new_record, now
+from sim.runner.stopping import Stop
+from sim.storage.columns import as_frame
+from sim.storage.files import refresh, writing
+from sim.storage.layout import ESTIMATES
+from sim.storage.store import Store
+from sim.support import spans
+from sim.support.errors import InputError, StoppedError, StudyError
+from sim.support.text import shown_path
+
+if TYPE_CHECKING:
+    import pandas as pd
+    import pyarrow as pa
+
+_MOST_FRUITLESS_PASSES = 3
+
+
+def run(
+    config: Source | Study,
+    out: str | Path | None = None,
+    *,
+    replications: int | None = None,
+    estimators: Sequence[Any] = (),
+    workers: int | None = None,
+    scheduler: str | None = None,
+    shard: str | tuple[int, int] | None = None,
+    batch_size: int | None = None,
+    max_time: float | str | None = None,
+    retry_failed: bool = False,
+    figures: bool = True,
+    quiet: bool = False,
+) -> pd.DataFrame | None:
+    """Run a study, computing only the rows that its folder lacks.
+
+    Parameters
+    ----------
+    config
+        A path, the name of a shipped config, or a mapping with a config's keys. In a mapping,
+        an estimator or a process may be a function.
+    out
+        The results folder; by default ``results/NAME``.
+    replications
+        In place of the config's.
+    estimators
+        More for every cell: functions, names, or ``{function or name: options}``.
+    workers
+        Local processes; by default one a core. With 0, the work is done in this process.
+    scheduler
+        The address of a Dask scheduler to use instead.
+    shard
+        ``"3/20"`` does the third of twenty fixed shares, and nothing else.
+    batch_size
+        Replications in a task; by default, as many as take about three seconds.
+    max_time
+        Stop after so many seconds, or a time such as ``"2h"``.
+    retry_failed
+        Fit again the rows that are stored as failed.
+    figures, quiet
+        Whether to draw the figures and the report; whether to keep silent about progress.
+
+    Returns
+    -------
+    DataFrame or None
+        The summary, as from `summarize`; None for a shard.
+
+    Raises
+    ------
+    InputError, StoppedError, StudyError
+        For a bad config; when stopped with work left; for anything else, such as a full disk.
+    """
+    try:
+        seconds = None if max_time is None else as_seconds(max_time)
+    except ValueError as error:
+        raise InputError(f"max_time: {error}.") from None
+    part = None if shard is None else as_shard(shard)
+    settings = Settings(workers, scheduler, part, batch_size, seconds, retry_failed, figures, quiet)
+    if not isinstance(config, Study):
+        config = load_study(config, replications, estimators)
+    elif replications is not None or estimators:
+        raise InputError("A loaded study is fixed: give these arguments to load_study instead.")
+    folder = config.default_folder if out is None else Path(out).expanduser()
+    summary = run_study(config, folder, settings)
+    return None if summary is None else as_frame(summary)
+
+
+def run_study(
+    study: Study,
+    folder: Path,
+    settings: Settings,
+    connect: Connect | None = None,
+    show: Callable[[pa.Table], None] = lambda summary: None,
+) -> pa.Table | None:
+    """The summary, or None for a shard.
+
+    `connect` is entered only if there is work. `show` gets the summary before figures are drawn.
+    """
+    if connect is None:
+        settings.check_local()
+    current = _Run(study, folder, settings, connect, Progress(settings.quiet))
+    with current.stop.watching(settings.max_time):
+        try:
+            summary = current.compute()
+            if summary is not None:
+                show(summary)
+                if settings.figures:
+                    current.draw()
+        except BaseException as error:
+            # An interruption can come out of an import or a compiler as some other error.
+            if current.stop.reason or isinstance(error, SchedulerLostError):
+                raise current.stopped(current.stop.reason or "the loss of the scheduler") from None
+            raise
+    return summary
+
+
+@dataclass
+class _Run:
+    study: Study
+    folder: Path
+    settings: Settings
+    connect: Connect | None
+    progress: Progress
+    stop: Stop = field(default_factory=Stop)
+    pool: Pool | None = None
+
+    def compute(self) -> pa.Table | None:
+        for warning in length_warnings(self.study):
+            self.progress.say(warning)
+        with self.stop.interruptible():
+            store = prepare(self.study, self.folder, whole=not self.settings.shard)
+        began, outcome = time.monotonic(), "failed"
+        record = new_record(self.study, self.folder, self.settings)
+        record_run(self.folder, record)
+        dispatcher = Dispatcher(self.progress, self.settings.batch_size)
+        try:
+            with ExitStack() as stack:
+                stack.callback(self.progress.close)
+                summary = self._fill_and_summarize(store, dispatcher, stack)
+                if summary is not None and any(summary["partial"].to_pylist()):
+                    with self.stop.interruptible():
+                        set_aside_damaged(self.folder)
+                    summary = self._fill_and_summarize(store, dispatcher, stack)
+            outcome = "done"
+        finally:
+            seconds = round(time.monotonic() - began, 3)
+            outcome = "stopped" if self.stop.reason and outcome != "done" else outcome
+            ending = {"finished": now(), "seconds": seconds, "outcome": outcome}
+            with suppress(StudyError):
+                record_run(self.folder, record | ending | vars(dispatcher.totals))
+        fits, where = dispatcher.totals.fits, shown_path(self.folder)
+        if fits:
+            self.progress.say(f"Computed {fits:,} fits in {duration_text(seconds)}, into {where}.")
+        else:
+            self.progress.say(f"Nothing to compute: {where} has every row.")
+        return summary
+
+    def draw(self) -> None:
+        with self.stop.interruptible(), writing(self.folder):
+            import figures
+
+            report = figures.write_report(self.folder)
+        self.progress.say(f"Figures and report: {shown_path(report)}")
+
+    def stopped(self, reason: str) -> StoppedError:
+        done, total = self.progress.done, self.progress.total
+        count = f", after {done:,} of {total:,} fits" if done < total else ""
+        return StoppedError(
+            f"Stopped by {reason}{count}. What is done is kept in {shown_path(self.folder)}. "
+            "Run the same command again to resume."
+        )
+
+    def _fill_and_summarize(
+        self, store: Store, dispatcher: Dispatcher, stack: ExitStack
+    ) -> pa.Table | None:
+        self._fill(store, dispatcher, stack)
+        self.stop.lift_time_limit()
+        self.progress.close()
+        return None if self.settings.shard else current_summary(self.study, self.folder, self._map)
+
+    def _fill(self, store: Store, dispatcher: Dispatcher, stack: ExitStack) -> None:
+        """Work until the files show nothing missing. Each pass is a round, or a check."""
+        again, fruitless, before = self.settings.retry_failed, 0, None
+        while work := self._missing(store, again):
+            left = [(task.cell.key, task.fits, task.replications) for task in work]
+            fruitless = fruitless + 1 if left == before else 0
+            if fruitless == _MOST_FRUITLESS_PASSES:
+                raise StudyError(
+                    f"Rows that the workers write do not stay in {self.folder}. Is another run, "
+                    "with other code for these estimators, using the folder? Let it end first."
+                )
+            with writing(self.folder):
+                discard_summary(self.folder)
+            if self.pool is None:
+                fits = sum(task.fits for task in work)
+                first = "to start with" if self.study.precision else "to compute"
+                self.progress.say(f"{self.study.name}: {fits:,} fits {first}.")
+                self.pool = stack.enter_context(
+                    open_pool(self.settings, self.connect, store.folder, self.stop, self.progress)
+                )
+            dispatcher.complete(self.pool, work)
+            again, before = False, left
+
+    def _missing(self, store: Store, again: bool) -> list[Task]:
+        study, shard = self.study, self.settings.shard
+        index, total = shard or (1, 1)
+        share = shares(study, total)[index - 1]
+        cells = [cell for cell in study.cells if cell.key in share]
+        wanted = wanted_replications(study, store, cells, self._map)
+        with self.stop.interruptible():
+            refresh(store.folder / ESTIMATES)
+            return [
+                task
+                for cell in cells
+                for task in missing_tasks(
+                    store, cell, spans.overlap(share[cell.key], range(wanted[cell.key])), again
+                )
+            ]
+
+    @property
+    def _map(self) -> Mapper:
+        return (Pool(self.stop) if self.pool is None else self.pool).map

@@ -1,0 +1,75 @@
+"""What a worker does: simulate, fit and write. Only counts go back to the driver."""
+
+import time
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+from threadpoolctl import threadpool_limits
+
+from sim.analysis.missing import Task
+from sim.design.study import BLOCK
+from sim.runner.replications import Replications
+from sim.storage.fits import Fits
+from sim.storage.store import Slot
+from sim.support import spans
+from sim.support.spans import Spans
+from sim.usercode.host import start
+
+# Values in one batch: few enough for the working arrays to stay in cache.
+_BATCH_VALUES = 250_000
+# A user's function may be slow on a few series only, so the clock is read more often.
+_BATCH_OF_OWN_CODE = 200
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """The replications that a task computed and that it left, and its seconds at each stage."""
+
+    computed: int
+    left: Spans
+    seconds: Mapping[str, float]
+
+
+def perform(task: Task) -> Outcome:
+    """Harmless to repeat: rows that are already on disk are neither computed nor added."""
+    store, cell = task.store, task.cell
+    block = task.replications[0].start // BLOCK
+    slots = [Slot(store, cell, estimator, block) for estimator in cell.estimators]
+    left = spans.union(span for slot in slots for span in _lacking(slot, task))
+    if not left:
+        return Outcome(0, (), {})
+    for call in cell.calls:
+        start(call)
+    step = max(1, _BATCH_VALUES // cell.n)
+    step = min(step, _BATCH_OF_OWN_CODE) if cell.calls else step
+    fitted: list[list[Fits]] = [[] for _ in slots]
+    seconds: dict[str, float] = defaultdict(float)
+
+    @contextmanager
+    def stage(name: str) -> Iterator[None]:
+        began = time.perf_counter()
+        yield
+        seconds[name] += time.perf_counter() - began
+
+    with threadpool_limits(1):
+        while left and sum(seconds.values()) < task.longest:
+            wanted, left = spans.split(left, step)
+            with stage("simulating"):
+                made = Replications.simulate(cell, store.seed, store.level, wanted)
+            with stage("fitting"):
+                for parts, estimator in zip(fitted, cell.estimators, strict=True):
+                    parts.append(made.fit(estimator))
+    with stage("writing"):
+        for slot, parts in zip(slots, fitted, strict=True):
+            slot.add(Fits.join(parts))
+    return Outcome(sum(map(len, fitted[0])), left, dict(seconds))
+
+
+def _lacking(slot: Slot, task: Task) -> Spans:
+    footer = slot.footer()
+    if footer is None:
+        return task.replications
+    done = spans.without(footer.held, footer.failed) if task.again else footer.held
+    return spans.without(task.replications, done)

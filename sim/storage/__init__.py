@@ -1,0 +1,1 @@
+"""The results folder: its rows, files, locks and manifest."""

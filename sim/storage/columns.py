@@ -1,0 +1,182 @@
+"""The Arrow schema of ``estimates/``, and the way between it and `Fits`."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any, Literal, get_args, get_origin
+
+import numpy as np
+import pyarrow as pa
+from numpy.typing import NDArray
+
+from estimators.result import STATUS_NAMES
+from estimators.simulation.process import Process
+from estimators.support.arrays import Flags, Floats
+from sim.design.study import Cell, Estimator
+from sim.storage.fits import Fits, columns_of
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def _arrow_type(annotation: Any) -> pa.DataType | None:
+    if get_origin(annotation) is tuple:
+        return pa.list_(pa.float64())
+    if get_origin(annotation) is Literal:
+        return pa.string()
+    if annotation in (int, float):
+        return pa.int64() if annotation is int else pa.float64()
+    return next(filter(None, map(_arrow_type, get_args(annotation))), None)
+
+
+CELL_FIELDS = [
+    pa.field("cell", pa.string()),
+    *(pa.field(name, _arrow_type(f.annotation)) for name, f in Process.model_fields.items()),
+    pa.field("process", pa.string()),
+]
+ESTIMATOR_FIELDS = [pa.field("method", pa.string()), pa.field("estimator", pa.string())]
+# Any other number that a method gives goes into the map `extra`, so the schema never changes.
+NUMBERS = (
+    *columns_of("d"),
+    "d_max",
+    "loglik",
+    *(column for name in ("ar1", "ma1", "const", "sigma2") for column in columns_of(name)),
+)
+SCHEMA = pa.schema(
+    [
+        *CELL_FIELDS,
+        pa.field("replication", pa.int64()),
+        *ESTIMATOR_FIELDS,
+        *(pa.field(name, pa.float64()) for name in NUMBERS),
+        pa.field("extra", pa.map_(pa.string(), pa.float64())),
+        pa.field("status", pa.string()),
+        pa.field("message", pa.string()),
+    ]
+)
+FIT_COLUMNS = ("replication", *NUMBERS, "extra", "status", "message")
+
+
+def constants(cell: Cell, estimator: Estimator) -> dict[str, Any]:
+    """The values that all the rows of a cell and an estimator share."""
+    return {
+        **{field.name: cell.process.get(field.name) for field in CELL_FIELDS},
+        "cell": cell.name,
+        "method": estimator.method,
+        "estimator": estimator.label,
+    }
+
+
+def to_table(cell: Cell, estimator: Estimator, fits: Fits) -> pa.Table:
+    """Rows to write. Text is dictionary-encoded, which Parquet stores as SCHEMA's strings."""
+    size = len(fits)
+    columns = {
+        name: _repeated(name, value, size) for name, value in constants(cell, estimator).items()
+    }
+    columns["replication"] = _array(fits.replication.astype(np.int64))
+    for name in NUMBERS:
+        known = name in fits.numbers
+        columns[name] = _nullable(fits.numbers[name]) if known else pa.nulls(size, pa.float64())
+    columns["extra"] = _to_map({k: v for k, v in fits.numbers.items() if k not in NUMBERS}, size)
+    columns["status"] = _coded(fits.status, list(STATUS_NAMES))
+    messages = {text: code for code, text in enumerate(dict.fromkeys(fits.message))}
+    codes = np.fromiter(map(messages.__getitem__, fits.message), np.int32, size)
+    columns["message"] = _coded(codes, list(messages))
+    return pa.Table.from_arrays([columns[name] for name in SCHEMA.names], SCHEMA.names)
+
+
+def to_fits(table: pa.Table) -> Fits:
+    """From some of FIT_COLUMNS, with the status and the message read as dictionaries."""
+    columns = {name: table[name].combine_chunks() for name in table.column_names}
+    status, message = columns.pop("status"), columns.pop("message")
+    replication = _numpy(columns.pop("replication"), np.int64)
+    extra = _from_map(columns.pop("extra")) if "extra" in columns else {}
+    numbers = {
+        name: _numpy(values, np.float64)
+        for name, values in columns.items()
+        if values.null_count < len(values)
+    }
+    codes = np.array([STATUS_NAMES.index(name) for name in status.dictionary.to_pylist()], np.uint8)
+    texts = np.array(message.dictionary.to_pylist(), object)
+    return Fits(
+        replication,
+        numbers | extra,
+        codes[_numpy(status.indices, np.int32)],
+        texts[_numpy(message.indices, np.int32)],
+    )
+
+
+def as_frame(table: pa.Table) -> pd.DataFrame:
+    """With lists as tuples, so that one can group by them."""
+    frame: pd.DataFrame = table.to_pandas()
+    for field in table.schema:
+        if pa.types.is_list(field.type):
+            frame[field.name] = [tuple(value or ()) for value in table[field.name].to_pylist()]
+    return frame
+
+
+def _array(values: NDArray[Any], present: Flags | None = None) -> pa.Array:
+    """From buffers, because `pa.array` imports pandas, which a worker has no other use for."""
+    validity = None if present is None else pa.py_buffer(np.packbits(present, bitorder="little"))
+    buffers = [validity, pa.py_buffer(np.ascontiguousarray(values))]
+    return pa.Array.from_buffers(pa.from_numpy_dtype(values.dtype), len(values), buffers)
+
+
+def _numpy(array: pa.Array, kind: type) -> NDArray[Any]:
+    """The way back, with NaN for null; `to_numpy` imports pandas too."""
+    validity, data = array.buffers()
+    rows = slice(array.offset, array.offset + len(array))
+    values: NDArray[Any] = np.frombuffer(data, kind, rows.stop)[rows]
+    if not array.null_count:
+        return values
+    present = np.unpackbits(np.frombuffer(validity, np.uint8), bitorder="little")[rows]
+    return np.where(present, values, np.nan)
+
+
+def _nullable(values: Floats) -> pa.Array:
+    return _array(np.asarray(values, float), ~np.isnan(values))
+
+
+def _coded(codes: NDArray[Any], texts: list[str]) -> pa.Array:
+    encoded = [text.encode(errors="replace") for text in texts]
+    offsets = np.cumsum([0, *map(len, encoded)], dtype=np.int32)
+    buffers = [None, pa.py_buffer(offsets), pa.py_buffer(b"".join(encoded))]
+    dictionary = pa.Array.from_buffers(pa.string(), len(texts), buffers)
+    return pa.DictionaryArray.from_arrays(_array(codes.astype(np.int32)), dictionary, safe=False)
+
+
+def _repeated(name: str, value: Any, size: int) -> pa.Array:
+    kind = SCHEMA.field(name).type
+    # pandas makes an object of every list, even an empty one, so the rare ones are left null.
+    if value is None or (value == () and name not in ("ar", "ma")):
+        return pa.nulls(size, kind)
+    if isinstance(value, str):
+        return _coded(np.zeros(size, np.int32), [value])
+    if isinstance(value, tuple):
+        offsets = np.arange(size + 1, dtype=np.int32) * np.int32(len(value))
+        items = np.tile(np.array(value, float), size)
+        return pa.ListArray.from_arrays(_array(offsets), _array(items))
+    return _array(np.full(size, value, np.int64 if kind == pa.int64() else float))
+
+
+def _to_map(numbers: Mapping[str, Floats], size: int) -> pa.Array:
+    if not numbers:
+        return pa.nulls(size, SCHEMA.field("extra").type)
+    names = sorted(numbers)
+    values = np.column_stack([numbers[name] for name in names]).astype(float)
+    present = ~np.isnan(values)
+    counts = present.sum(axis=1)
+    offsets = np.concatenate([[0], np.cumsum(counts)]).astype(np.int32)
+    keys = _coded(np.nonzero(present)[1], names).dictionary_decode()
+    # A row with no entry is null, as it is when no row of its task has one.
+    filled = np.append(counts > 0, True)
+    return pa.MapArray.from_arrays(_array(offsets, filled), keys, _array(values[present]))
+
+
+def _from_map(extra: pa.MapArray) -> dict[str, Floats]:
+    if not len(extra.keys):
+        return {}
+    keys = extra.keys.dictionary_encode()
+    rows = np.repeat(np.arange(len(extra)), np.diff(_numpy(extra.offsets, np.int32)))
+    values = np.full((len(keys.dictionary), len(extra)), np.nan)
+    values[_numpy(keys.indices, np.int32), rows] = _numpy(extra.items, np.float64)
+    return dict(zip(keys.dictionary.to_pylist(), values, strict=True))

@@ -1,0 +1,34 @@
+"""Locks on the files of a folder that many processes share."""
+
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import locket
+
+from sim.storage.layout import MANIFEST, WORK
+
+_LOCKS = 64
+_LONGEST_WAIT = 60.0
+
+
+@contextmanager
+def turn(folder: Path, name: str) -> Iterator[None]:
+    """Be the only one to change the named file, if the file system can arrange that.
+
+    Some have no locks, and a suspended process can hold one for ever. Going on without it may
+    lose another's new rows, which a run notices and computes again. It never doubles a row.
+    """
+    stem = "study" if name == MANIFEST else zlib.crc32(name.encode()) % _LOCKS
+    path = str(folder / WORK / f"{stem}.lock")
+    lock = locket.lock_file(path, timeout=_LONGEST_WAIT, retry_period=0.005)
+    try:
+        lock.acquire()
+    except (OSError, locket.LockError):
+        lock = None
+    try:
+        yield
+    finally:
+        if lock:
+            lock.release()

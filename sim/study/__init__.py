@@ -1,1 +1,0 @@
-"""Planning, running, storing and summarising a study."""

@@ -1,0 +1,1 @@
+"""Errors, keys, text for people, durations and sizes, and child processes."""

@@ -1,0 +1,41 @@
+"""Text for values, and the keys made from it. Stored results are found by these keys."""
+
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from sim.support.keys import canonical
+
+
+def value_text(value: Any) -> str:
+    """A value as one would type it in a config."""
+    if isinstance(value, list | tuple):
+        return f"[{', '.join(map(value_text, value))}]"
+    if isinstance(value, Mapping):
+        return "{" + ", ".join(f"{key}: {value_text(item)}" for key, item in value.items()) + "}"
+    return value if isinstance(value, str) else canonical(value)
+
+
+def call_text(name: str, options: Mapping[str, Any]) -> str:
+    """Such as ``exact(d_max=1.5)``."""
+    listed = ", ".join(f"{key}={value_text(value)}" for key, value in options.items())
+    return f"{name}({listed})" if listed else name
+
+
+def file_stem(text: str, longest: int) -> str:
+    """Text that is safe inside a file name, and that no reader takes for a hidden file."""
+    return re.sub(r"[^\w.-]+", "_", text)[:longest].strip("._") or "study"
+
+
+def printable(text: str) -> str:
+    """Text with no character that a terminal would act on."""
+    # The joiners are invisible too, but Persian, Indic scripts and emoji are spelt with them.
+    return "".join(c if c.isprintable() or c in "\u200c\u200d" else " " for c in text)
+
+
+def shown_path(path: Path) -> str:
+    """Relative if it is inside the working folder, and never like an option."""
+    whole = path.absolute()
+    text = str(whole.relative_to(Path.cwd()) if whole.is_relative_to(Path.cwd()) else whole)
+    return f"./{text}" if text.startswith("-") else text

@@ -1,0 +1,149 @@
+"""Load a user's function and call it, in this process."""
+
+import linecache
+import pickle
+import random
+import sys
+import warnings
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from difflib import get_close_matches
+from functools import reduce
+from importlib import import_module
+from importlib.machinery import ModuleSpec
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+import numpy as np
+
+from sim.support.text import printable
+from sim.usercode.function import Signature, UserFunction
+from sim.usercode.returns import Record, as_record, each_result, failure
+
+_LONGEST_MESSAGE = 300
+
+
+@dataclass(frozen=True)
+class Request:
+    """Calls to make: one for each entry of `entropy`, which seeds it.
+
+    With no `series` the function is a process. With `together`, a batched one is called once.
+    """
+
+    options: Mapping[str, Any]
+    entropy: Sequence[tuple[int, ...]]
+    series: Any = None
+    level: float = 0.95
+    together: bool = False
+
+    def part(self, rows: slice) -> "Request":
+        series = None if self.series is None else self.series[rows]
+        return Request(self.options, self.entropy[rows], series, self.level)
+
+
+@dataclass(frozen=True)
+class _Sources:
+    """An importer of the text that the driver read, whatever is on this machine's disk now."""
+
+    sources: Mapping[str, tuple[str, str]]
+
+    def find_spec(self, name: str, path: Any = None, target: Any = None) -> ModuleSpec | None:
+        if name not in self.sources:
+            return None
+        origin = Path(self.sources[name][0])
+        spec = ModuleSpec(name, self, origin=str(origin))  # type: ignore[arg-type]
+        spec.has_location = True
+        if origin.name == "__init__.py":
+            spec.submodule_search_locations = [str(origin.parent)]
+        return spec
+
+    def create_module(self, spec: ModuleSpec) -> None:
+        return None
+
+    def exec_module(self, module: ModuleType) -> None:
+        path, text = self.sources[module.__name__]
+        linecache.cache[path] = len(text), None, text.splitlines(keepends=True), path
+        exec(compile(text, path, "exec", dont_inherit=True), vars(module))
+
+
+def load_function(function: UserFunction) -> Callable[..., Any]:
+    """This runs the user's module."""
+    sys.meta_path.insert(0, _Sources(function.sources))
+    for name in function.sources:
+        sys.modules.pop(name, None)
+    if not function.named:
+        loaded: Callable[..., Any] = pickle.loads(function.pickled)
+        return loaded
+    sys.path.append(function.folder)
+    module = import_module(function.module)
+    try:
+        loaded = reduce(getattr, function.name.split("."), module)  # type: ignore[assignment]
+    except AttributeError:
+        names = [name for name, value in vars(module).items() if callable(value)]
+        nearest = "".join(
+            f" Did you mean {n!r}?" for n in get_close_matches(function.name, names, 1)
+        )
+        raise LookupError(f"it has no function {function.name!r}.{nearest}") from None
+    if not callable(loaded):
+        raise TypeError(f"{function.name} is not a function")
+    return loaded
+
+
+def answers(
+    function: Callable[..., Any],
+    signature: Signature,
+    request: Request,
+    on_error: Callable[[BaseException], None] = lambda error: None,
+) -> Iterator[list[Record]]:
+    """The records of each call. A series that a process made is the record's ``series``.
+
+    A call on many series that raises or warns gives none, since it cannot say whose fault it is.
+    """
+    singly = (request.part(slice(k, k + 1)) for k in range(len(request.entropy)))
+    for part in [request] if request.together else singly:
+        with warnings.catch_warnings(record=True, action="always") as caught, np.errstate():
+            try:
+                records = _call(function, signature, part)
+            except BaseException as error:
+                on_error(error)
+                records = [failure(error_text(error))]
+        notes = [f"{note.category.__name__}: {note.message}" for note in (caught or [])[:1]]
+        if request.together and (notes or len(records) < len(part.entropy)):
+            records = []
+        for record in records:
+            record["message"] = _tidy("; ".join(filter(None, [record["message"], *notes])))
+        yield records
+
+
+def error_text(error: BaseException) -> str:
+    return _tidy(f"{type(error).__name__}: {error}".removesuffix(": "))
+
+
+def _call(function: Callable[..., Any], signature: Signature, request: Request) -> list[Record]:
+    options = pickle.loads(pickle.dumps(dict(request.options)))  # A list may be changed in place.
+    # For functions that draw from the global generators, or leave a seed of their own in them.
+    words = np.random.SeedSequence([*request.entropy[0], 1]).generate_state(4)
+    np.random.seed(words)  # noqa: NPY002
+    random.seed(words.tobytes())
+    if "rng" in signature.keywords:
+        generators = [np.random.default_rng(entropy) for entropy in request.entropy]
+        options["rng"] = generators if signature.batched else generators[0]
+    if request.series is None:
+        return [_series_record(function(**options), request.options["n"])]
+    if "level" in signature.keywords:
+        options["level"] = request.level
+    if not signature.batched:
+        return [as_record(function(request.series[0].copy(), **options), request.level)]
+    results = each_result(function(request.series.copy(), **options), len(request.series))
+    return [as_record(result, request.level) for result in results]
+
+
+def _series_record(result: Any, n: int) -> Record:
+    if np.iscomplexobj(result) or np.shape(result) != (n,):
+        raise ValueError(f"the result has shape {np.shape(result)}, and should be {n} real values")
+    return {"status": "ok", "message": "", "series": np.asarray(result, float)}
+
+
+def _tidy(message: str) -> str:
+    return printable(message[:_LONGEST_MESSAGE])

@@ -1,0 +1,75 @@
+"""The process in which a user's function runs, so that a hang or a crash costs only one fit.
+
+It reads a function and then requests from standard input, and writes its answers, all pickled.
+"""
+
+import os
+import pickle
+import signal
+import sys
+import threading
+import traceback
+from queue import SimpleQueue
+from typing import IO, Any
+
+from sim.usercode.calling import answers, error_text, load_function
+from sim.usercode.function import Signature
+
+
+def main() -> None:
+    # A signal to the whole job is for the driver to act on; here it would pass for a crash.
+    for number in (signal.SIGINT, signal.SIGTERM, getattr(signal, "SIGHUP", signal.SIGTERM)):
+        signal.signal(number, signal.SIG_IGN)
+    if sys.platform == "linux":
+        _die_on_close(int(sys.argv[1]))
+    # What the function prints or reads must not get into the pipes.
+    source, sink = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    os.dup2(2, 1)
+    sys.stdout = sys.stderr
+    requests: SimpleQueue[Any] = SimpleQueue()
+    threading.Thread(target=_listen, args=(source, requests), daemon=True).start()
+
+    def send(value: Any) -> None:
+        try:
+            pickle.dump(value, sink)
+            sink.flush()
+        except OSError:
+            os._exit(0)
+
+    wanted = requests.get()
+    try:
+        function = load_function(wanted)
+    except BaseException as error:
+        paths = {path for path, _ in wanted.sources.values()}
+        frames = [f for f in traceback.extract_tb(error.__traceback__) if f.filename in paths]
+        where = f" (at line {frames[-1].lineno} of {frames[-1].filename})" if frames else ""
+        send(error_text(error).removeprefix("LookupError: ") + where)
+        return
+    signature = Signature.of(function)
+    send(signature)
+    while True:
+        for records in answers(function, signature, requests.get()):
+            send(records)
+
+
+def _die_on_close(pipe: int) -> None:
+    """By SIGIO, which also ends compiled code that never lets `_listen` run."""
+    import fcntl
+
+    signal.signal(signal.SIGIO, signal.SIG_DFL)
+    fcntl.fcntl(pipe, fcntl.F_SETOWN, os.getpid())
+    fcntl.fcntl(pipe, fcntl.F_SETFL, os.O_ASYNC)
+
+
+def _listen(source: IO[bytes], requests: SimpleQueue[Any]) -> None:
+    """The pipe closes when the parent dies, and then even a function that hangs must end."""
+    try:
+        while True:
+            requests.put(pickle.load(source))
+    finally:
+        os._exit(0)
+
+
+if __name__ == "__main__":
+    main()

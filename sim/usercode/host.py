@@ -1,0 +1,163 @@
+"""Call a user's function in a child process, which is replaced when it hangs or crashes."""
+
+import os
+import pickle
+import signal
+import subprocess
+import sys
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+from queue import Empty, SimpleQueue
+from typing import Any
+
+from sim.support.children import start_module
+from sim.support.errors import StudyError
+from sim.usercode.calling import Request
+from sim.usercode.function import Call, Signature, UserFunction
+from sim.usercode.returns import Record, failure
+
+_LOADING_SECONDS = 300.0
+_MOST_IDLE = 32
+
+_idle: list["_Child"] = []
+_idle_lock = threading.Lock()
+
+
+class _NoAnswerError(Exception):
+    """The child hung or died. `killed` is whether something outside may have done it."""
+
+    def __init__(self, message: str, killed: bool = False) -> None:
+        super().__init__(message)
+        self.killed = killed
+
+
+class _Child:
+    signature: Signature
+
+    def __init__(self, function: UserFunction) -> None:
+        self.identity = function.reference, function.version
+        # Nothing is ever written to this pipe: the child learns of our death from its closing.
+        theirs, self.lifeline = os.pipe()
+        shared = [theirs] if sys.platform == "linux" else []
+        self.process = start_module(
+            "sim.usercode.child", *map(str, shared), stdout=subprocess.PIPE, pass_fds=shared
+        )
+        os.close(theirs)
+        self.replies: SimpleQueue[Any] = SimpleQueue()
+        threading.Thread(target=self._listen, daemon=True).start()
+
+    def load(self, function: UserFunction) -> None:
+        self.send(function)
+        try:
+            reply = self.receive(_LOADING_SECONDS)
+        except _NoAnswerError as error:
+            reply = str(error)
+        if isinstance(reply, str):
+            raise StudyError(f"{function.reference} cannot be loaded: {reply}")
+        self.signature = reply
+
+    def send(self, value: Any) -> None:
+        assert self.process.stdin
+        with suppress(OSError):  # If it has died, `receive` says so.
+            pickle.dump(value, self.process.stdin)
+            self.process.stdin.flush()
+
+    def receive(self, seconds: float) -> Any:
+        try:
+            reply = self.replies.get(timeout=seconds)
+        except Empty:
+            raise _NoAnswerError(
+                f"timed out: it ran past the time limit of {seconds:g} s"
+            ) from None
+        if reply is not None:
+            return reply
+        with suppress(subprocess.TimeoutExpired):
+            self.process.wait(5)
+        code = self.process.returncode or 0
+        how = signal.strsignal(-code) if code < 0 else f"exit status {code}"
+        raise _NoAnswerError(f"its process crashed ({how})", killed=code == -9)
+
+    def close(self) -> None:
+        assert self.process.stdin
+        self.process.kill()
+        self.process.wait()
+        os.close(self.lifeline)
+        with suppress(OSError):
+            self.process.stdin.close()
+
+    def _listen(self) -> None:
+        assert self.process.stdout
+        with suppress(Exception), self.process.stdout as source:
+            while True:
+                self.replies.put(pickle.load(source))
+        self.replies.put(None)
+
+
+def signature_of(function: UserFunction) -> Signature:
+    """Load a function, away from this process; raises StudyError if that fails."""
+    with _borrowed(function, keep=False) as child:
+        return child.signature
+
+
+def start(call: Call) -> None:
+    """Have a child ready, so that its start-up is not taken for the function's own time."""
+    with _borrowed(call.function):
+        pass
+
+
+def call_isolated(call: Call, request: Request) -> list[Record]:
+    """A record for each of the request's calls, whatever the function does."""
+    size = len(request.entropy)
+    with suppress(_NoAnswerError), _borrowed(call.function) as child:
+        if child.signature.batched and size > 1:
+            child.send(replace(request, together=True))
+            if whole := child.receive(call.time_limit):
+                return list(whole)
+    records: list[Record] = []
+    tried_again = -1
+    while len(records) < size:
+        try:
+            with _borrowed(call.function) as child:
+                child.send(request.part(slice(len(records), None)))
+                while len(records) < size:
+                    records += child.receive(call.time_limit)
+        except _NoAnswerError as error:
+            if error.killed and tried_again < len(records):
+                tried_again = len(records)
+            else:
+                records.append(failure(str(error)))
+    return records
+
+
+def close_children() -> None:
+    """End the children that no task is using."""
+    with _idle_lock:
+        while _idle:
+            _idle.pop().close()
+
+
+@contextmanager
+def _borrowed(function: UserFunction, keep: bool = True) -> Iterator[_Child]:
+    """Each function has its own children, so that what one does to its process spares the rest."""
+    with _idle_lock:
+        identity = function.reference, function.version
+        ready = [c for c in _idle if c.identity == identity and c.process.poll() is None]
+        if ready:
+            _idle.remove(ready[-1])
+    child = ready[-1] if ready else _Child(function)
+    try:
+        if not ready:
+            child.load(function)
+        yield child
+    except BaseException:
+        child.close()
+        raise
+    with _idle_lock:
+        if keep or ready:
+            _idle.append(child)
+        else:
+            child.close()
+        if len(_idle) > _MOST_IDLE:
+            _idle.pop(0).close()
