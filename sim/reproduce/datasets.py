@@ -44,7 +44,7 @@ def _year_a_line(text: str) -> list[float]:
 
 
 @dataclass(frozen=True)
-class Source:
+class Dataset:
     """A published series: at least `length` values from `start`, `per_year` to a unit of time.
 
     Where it has `originals`, a file of one of those names is read by `parse` instead.
@@ -63,8 +63,8 @@ class Source:
 
 _TSDL = "Time Series Data Library (github.com/FinYang/tsdl), data-raw/"
 
-SOURCES = {
-    "series_a": Source(
+DATASETS = {
+    "series_a": Dataset(
         "series_a.csv",
         "t,concentration",
         "Box and Jenkins's Series A",
@@ -73,7 +73,7 @@ SOURCES = {
         length=197,
         originals=("seriesa.dat",),
     ),
-    "series_c": Source(
+    "series_c": Dataset(
         "series_c.csv",
         "t,temperature",
         "Box and Jenkins's Series C",
@@ -82,7 +82,7 @@ SOURCES = {
         length=226,
         originals=("seriesc.dat",),
     ),
-    "nile_minima": Source(
+    "nile_minima": Dataset(
         "nile_minima.csv",
         "year,level",
         "yearly minima of the Nile at the Roda gauge, 622 to 1284",
@@ -90,7 +90,7 @@ SOURCES = {
         start=622,
         length=663,
     ),
-    "campito": Source(
+    "campito": Dataset(
         "campito.csv",
         "year,width",
         "Mount Campito tree ring widths, -3435 to 1969",
@@ -99,7 +99,7 @@ SOURCES = {
         length=5405,
         originals=("campito.dat",),
     ),
-    "mumps_nyc": Source(
+    "mumps_nyc": Dataset(
         "mumps_nyc.csv",
         "month,cases",
         "monthly mumps cases in New York City, 1928-01 to 1972-06",
@@ -109,7 +109,7 @@ SOURCES = {
         per_year=12,
         originals=("mumps.dat",),
     ),
-    "mauna_loa": Source(
+    "mauna_loa": Dataset(
         "mauna_loa.csv",
         "month,co2",
         "monthly carbon dioxide at Mauna Loa, 1959-01 to 1990-12",
@@ -119,7 +119,7 @@ SOURCES = {
         per_year=12,
         originals=("mlco2.dat",),
     ),
-    "cet_monthly": Source(
+    "cet_monthly": Dataset(
         "cet_monthly.csv",
         "month,temperature",
         "monthly Central England temperature, 1659-01 to 2014-12 or later",
@@ -130,7 +130,7 @@ SOURCES = {
         originals=("cetml1659on.dat", "meantemp_monthly_totals.txt"),
         parse=_year_a_line,
     ),
-    "co2_per_capita": Source(
+    "co2_per_capita": Dataset(
         "co2_per_capita.csv",
         "country,year,carbon_per_capita",
         "fossil-fuel carbon emissions per person of OECD countries, 1950 to 2013 or later",
@@ -146,12 +146,12 @@ _OPEN_ENDED = ("cet_monthly", "co2_per_capita")
 class MissingDataError(InputError):
     """A published series is not in the data folder. `file` is the name that it should have."""
 
-    def __init__(self, source: Source, folder: Path | None) -> None:
-        self.file = source.file
+    def __init__(self, dataset: Dataset, folder: Path | None) -> None:
+        self.file = dataset.file
         where = f"is not in {folder}" if folder else f"needs --data DIR or {FOLDER_VARIABLE}"
         super().__init__(
-            f"{source.file} ({source.content}; columns {source.columns}) {where}. "
-            f"Origin: {source.origin}."
+            f"{dataset.file} ({dataset.content}; columns {dataset.columns}) {where}. "
+            f"Origin: {dataset.origin}."
         )
 
 
@@ -173,60 +173,60 @@ def load_series(name: str, folder: Path | None) -> pd.Series:
     """The values, indexed by time as a number: February 1659 is 1659 + 1/12."""
     import pandas as pd
 
-    source = SOURCES[name]
+    dataset = DATASETS[name]
     path = require_file(name, folder)
-    if path.name.lower() == source.file:
+    if path.name.lower() == dataset.file:
         (series,) = read_series(path)
-        _check_start(series, source, path)
+        _check_start(series, dataset, path)
         values = series.values
     else:
         text, _ = decode(read_bytes(path, str(path)), str(path), None, ())
-        values = np.array(source.parse(text))
+        values = np.array(dataset.parse(text))
     _check_length(len(values), name, path)
     steps = np.arange(len(values))
-    index = source.start + (steps if source.per_year == 1 else steps / source.per_year)
-    return pd.Series(values, index, name=source.columns.rpartition(",")[2])
+    index = dataset.start + (steps if dataset.per_year == 1 else steps / dataset.per_year)
+    return pd.Series(values, index, name=dataset.columns.rpartition(",")[2])
 
 
 def load_panel(name: str, folder: Path | None) -> pd.DataFrame:
     """A row a year and a column a group, over the years that every group has."""
     import pandas as pd
 
-    source = SOURCES[name]
+    dataset = DATASETS[name]
     path = require_file(name, folder)
-    group, time, _ = source.columns.split(",")
+    group, time, _ = dataset.columns.split(",")
     columns = {}
     for series in read_series(path, Selection(time=time, by=group)):
-        _check_start(series, source, path)
+        _check_start(series, dataset, path)
         _check_length(len(series.values), name, path)
         columns[series.group] = pd.Series(
-            series.values, source.start + np.arange(len(series.values))
+            series.values, dataset.start + np.arange(len(series.values))
         )
     return pd.DataFrame(columns).dropna().rename_axis(index=time, columns=group)
 
 
 def require_file(name: str, folder: Path | None) -> Path:
     """The file that holds a series, under our name or its original one."""
-    source = SOURCES[name]
+    dataset = DATASETS[name]
     present = {path.name.lower(): path for path in folder.iterdir()} if folder else {}
-    for file in (source.file, *source.originals):
+    for file in (dataset.file, *dataset.originals):
         if file in present:
             return present[file]
-    raise MissingDataError(source, folder)
+    raise MissingDataError(dataset, folder)
 
 
-def _check_start(series: Series, source: Source, path: Path) -> None:
+def _check_start(series: Series, dataset: Dataset, path: Path) -> None:
     first = series.timeline.take(slice(1)).labels()[0]
     # A column that only counts the rows, from 0 or 1, says nothing about the start.
-    if first not in ("0", "1", str(source.start), f"{source.start}-01"):
+    if first not in ("0", "1", str(dataset.start), f"{dataset.start}-01"):
         group = f" for {series.group}" if series.group else ""
-        raise InputError(f"{path} starts at {first}{group}. It should hold {source.content}.")
+        raise InputError(f"{path} starts at {first}{group}. It should hold {dataset.content}.")
 
 
 def _check_length(length: int, name: str, path: Path) -> None:
-    source = SOURCES[name]
-    if length < source.length or (length > source.length and name not in _OPEN_ENDED):
+    dataset = DATASETS[name]
+    if length < dataset.length or (length > dataset.length and name not in _OPEN_ENDED):
         raise InputError(
-            f"{path} has {length:,} values. It should have {source.length:,}: {source.content}. "
-            f"Origin: {source.origin}."
+            f"{path} has {length:,} values. It should have {dataset.length:,}: {dataset.content}. "
+            f"Origin: {dataset.origin}."
         )

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True)
-class Plot:
+class NumberedPlot:
     """A figure. `number` is the source's own, such as ``Figure 4``, and names its files."""
 
     number: str
@@ -25,8 +25,8 @@ class Plot:
 
 
 @dataclass(frozen=True)
-class Table:
-    """A table; `digits` and `bold` are those of `figures.tables.format_table`."""
+class NumberedTable:
+    """A table; `digits` and `bold` are those of `figures.output.tables.format_table`."""
 
     number: str
     caption: str
@@ -35,7 +35,7 @@ class Table:
     bold: Collection[tuple[int, Any]] = ()
 
 
-Item = Plot | Table | Comparison | Claim
+Item = NumberedPlot | NumberedTable | Comparison | Claim
 
 
 @dataclass(frozen=True)
@@ -58,7 +58,7 @@ class Part:
 
 
 @dataclass(frozen=True)
-class Source:
+class Publication:
     """A paper or a manual."""
 
     title: str

@@ -14,7 +14,7 @@ from figures.output.files import safe_name, write_whole
 from figures.output.tables import format_table
 from figures.style.theme import save
 from sim.reproduce.datasets import MissingDataError, require_file
-from sim.reproduce.exhibits import Item, Part, Plot, Source, Table
+from sim.reproduce.exhibits import Item, NumberedPlot, NumberedTable, Part, Publication
 from sim.reproduce.records import Exhibit, PartRecord, SourceRecord, read_record, write_record
 from sim.reproduce.verdicts import Claim
 from sim.reproduce.workspace import Workspace
@@ -23,8 +23,8 @@ from sim.support.errors import InputError, StoppedError, StudyError
 _TABLE_SUFFIXES = {"csv": "csv", "latex": "tex", "html": "html"}
 
 
-def get_source(name: str) -> Source:
-    source: Source = import_module(f"sim.reproduce.{name}").SOURCE
+def get_source(name: str) -> Publication:
+    source: Publication = import_module(f"sim.reproduce.{name}").SOURCE
     return source
 
 
@@ -70,7 +70,7 @@ def _includes(part: Part, exhibit: str) -> bool:
 
 
 def _reproduce_source(
-    name: str, source: Source, work: Workspace, only: str | None
+    name: str, source: Publication, work: Workspace, only: str | None
 ) -> list[StudyError]:
     folder = work.out / name
     earlier = record.parts if (record := read_record(folder)) else {}
@@ -136,9 +136,9 @@ def _make(part: Part, work: Workspace, folder: Path, made: PartRecord) -> StudyE
 
 
 def _keep(item: Item, folder: Path, made: PartRecord) -> None:
-    if isinstance(item, Plot):
+    if isinstance(item, NumberedPlot):
         file = save(item.figure, folder, item.number)[0].name
-    elif isinstance(item, Table):
+    elif isinstance(item, NumberedTable):
         number = found[1] if (found := re.fullmatch(r"Table (\S+)", item.number)) else ""
         for format, suffix in _TABLE_SUFFIXES.items():
             file = f"{safe_name(item.number)}.{suffix}"

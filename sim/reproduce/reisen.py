@@ -11,7 +11,7 @@ import pandas as pd
 
 from estimators.support.arrays import Floats
 from figures.data.results import Results
-from sim.reproduce.exhibits import Item, Part, Source, Table
+from sim.reproduce.exhibits import Item, NumberedTable, Part, Publication
 from sim.reproduce.verdicts import Comparison, published
 from sim.reproduce.workspace import Workspace
 
@@ -51,10 +51,10 @@ _MISPRINTS = {
 
 @dataclass(frozen=True)
 class Measured:
-    """A measure of `count` replications; `spread` over their square root is its standard error."""
+    """A measure of `count` replications; `sd` over their square root is its standard error."""
 
     value: float
-    spread: float = 0.0
+    sd: float = 0.0
     count: int = 1
 
 
@@ -113,8 +113,8 @@ def _comparison(
         f"{where}, {estimator}: {_name(row)}",
         getattr(row, estimator),
         ours.value,
-        published_mcse=ours.spread / math.sqrt(theirs),
-        ours_mcse=ours.spread / math.sqrt(ours.count),
+        published_mcse=ours.sd / math.sqrt(theirs),
+        ours_mcse=ours.sd / math.sqrt(ours.count),
     )
 
 
@@ -222,11 +222,11 @@ def _table(number: str, work: Workspace) -> Iterator[Item]:
         ]
     frame = pd.DataFrame(lines)
     frame.columns = pd.MultiIndex.from_tuples(frame.columns)
-    yield Table(f"Table {number}", _caption(rows[0]), frame)
+    yield NumberedTable(f"Table {number}", _caption(rows[0]), frame)
     yield from comparisons
 
 
-SOURCE = Source(
+SOURCE = Publication(
     title="Reisen, Abraham and Lopes (2001)",
     citation="Reisen, V., Abraham, B. and Lopes, S. (2001). Estimation of parameters in ARFIMA "
     "processes: a simulation study.",

@@ -15,7 +15,7 @@ from estimators.support.arrays import Floats
 from figures.fits.series import draw_autocorrelations, draw_series, plot_fit
 from figures.style.theme import BLUE, VERMILION, legend_below, new_figure, styled
 from sim.data.regressors import indicators
-from sim.reproduce.exhibits import Item, Part, Plot, Source, Table
+from sim.reproduce.exhibits import Item, NumberedPlot, NumberedTable, Part, Publication
 from sim.reproduce.verdicts import Claim, Comparison, published
 from sim.reproduce.workspace import Workspace
 
@@ -31,8 +31,8 @@ _LOWER_MODE = "the likelihood has two modes, and the manual reports the lower"
 def _campito(work: Workspace) -> Iterator[Item]:
     series = work.series("campito")
     width = series.to_numpy()
-    yield Plot("Example 1 series", "Mount Campito tree ring widths.", _series_plot(series))
-    yield Plot("Example 1 autocorrelations", "Their autocorrelations.", _correlogram(width))
+    yield NumberedPlot("Example 1 series", "Mount Campito tree ring widths.", _series_plot(series))
+    yield NumberedPlot("Example 1 autocorrelations", "Their autocorrelations.", _correlogram(width))
     arma = estimators.fit(width, "exact", smemory=True, p=2, q=1)
     yield from _against_manual("Example 1 ARMA", "arima width, ar(1/2) ma(1)", "campito_arma", arma)
     model = _model(arma)
@@ -40,7 +40,9 @@ def _campito(work: Workspace) -> Iterator[Item]:
     frame = pd.DataFrame(
         {"Polynomial": ["AR", "AR", "MA"], "Eigenvalue": roots.real, "Modulus": abs(roots)}
     )
-    yield Table("Example 1 roots", "estat aroots: the ARMA fit's inverse roots.", frame, digits=6)
+    yield NumberedTable(
+        "Example 1 roots", "estat aroots: the ARMA fit's inverse roots.", frame, digits=6
+    )
     noise = estimators.fit(width, "exact")
     yield from _against_manual("Example 1 ARFIMA", "arfima width", "campito", noise)
     # Stata keeps d above -0.5, which shuts out a higher mode whose AR root is almost 1.
@@ -64,7 +66,7 @@ def _mauna_loa(work: Workspace) -> Iterator[Item]:
     arfima = estimators.fit(growth, "exact", start=_ONE_START, **terms)
     command = f"arfima S12.log, ar(1) ma(2), with our search started only at {_ONE_START}"
     yield from _against_manual("Example 2 ARFIMA", command, "mauna_loa", arfima)
-    yield Plot(
+    yield NumberedPlot(
         "Example 2 spectra",
         "Spectral densities, each divided by its process's variance: the ARMA fit beside the "
         "ARFIMA fit's long run (top) and short run (bottom).",
@@ -72,7 +74,7 @@ def _mauna_loa(work: Workspace) -> Iterator[Item]:
     )
     best = estimators.fit(growth, "exact", d_min=-0.5, **terms)
     yield _modes("Example 2 modes", "Not in the manual: the modes of the ARFIMA likelihood.", best)
-    yield Plot(
+    yield NumberedPlot(
         "Example 2 highest mode",
         "Not in the manual: the highest mode, which our search from several starts returns.",
         plot_fit(best, growth, series.index, "log co2, differenced at lag 12"),
@@ -150,7 +152,7 @@ def _against_manual(
         )
     sides = [(kind, side) for kind in ("Estimate", "Standard error") for side in ("ours", "manual")]
     frame = pd.DataFrame(rows, columns=pd.MultiIndex.from_tuples([("", "Quantity"), *sides]))
-    yield Table(exhibit, f"{command}; {fit.n:,} observations.", frame)
+    yield NumberedTable(exhibit, f"{command}; {fit.n:,} observations.", frame)
 
 
 def _like(value: float | str, printed: str) -> str:
@@ -161,8 +163,8 @@ def _like(value: float | str, printed: str) -> str:
     return format(float(value), f".{len(digits.partition('.')[2])}{exponent or 'f'}")
 
 
-def _modes(exhibit: str, caption: str, fit: Fit) -> Table:
-    return Table(exhibit, caption, pd.DataFrame(fit.modes), digits=4)
+def _modes(exhibit: str, caption: str, fit: Fit) -> NumberedTable:
+    return NumberedTable(exhibit, caption, pd.DataFrame(fit.modes), digits=4)
 
 
 @styled
@@ -199,7 +201,7 @@ def _spectra(arma: FittedModel, arfima: FittedModel) -> Figure:
     return figure
 
 
-SOURCE = Source(
+SOURCE = Publication(
     "Stata manual",
     "StataCorp (2025), Stata 19 Time-Series Reference Manual, entry arfima.",
     (

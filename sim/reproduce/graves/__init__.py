@@ -1,9 +1,9 @@
 """Graves, Gramacy, Franzke and Watkins (2015): Figures 1 to 16 and Tables 1 to 8."""
 
-from sim.reproduce.exhibits import Part, Source
+from sim.reproduce.exhibits import Part, Publication
 from sim.reproduce.graves import comparators, long_memory, nile, short_memory, temperature
 
-SOURCE = Source(
+SOURCE = Publication(
     "Graves et al. (2015)",
     "T. Graves, R. B. Gramacy, C. L. E. Franzke and N. W. Watkins, Efficient Bayesian inference "
     "for natural time series using ARFIMA processes, Nonlinear Processes in Geophysics 22, "

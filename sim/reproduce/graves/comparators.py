@@ -6,7 +6,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from figures.style.theme import REFERENCE, new_figure, reference_line, styled
-from sim.reproduce.exhibits import Item, Plot
+from sim.reproduce.exhibits import Item, NumberedPlot
 from sim.reproduce.graves.long_memory import SERIES_A_CELL, N, crosses, fits, unbiased
 from sim.reproduce.verdicts import STANDARD_ERRORS, Claim
 from sim.reproduce.workspace import Workspace
@@ -26,7 +26,7 @@ def make(work: Workspace) -> Iterator[Item]:
         f"Errors in d of classical estimators against those of the posterior mean, on {len(shown)} "
         "series with d from -0.45 to 0.45. On the sloping line the two are equal."
     )
-    yield Plot("Figure 5", caption, _figure(shown))
+    yield NumberedPlot("Figure 5", caption, _figure(shown))
     ratios = errors[list(_METHODS)].std() / errors["Bayes"].std()
     yield Claim(
         "Figure 5",

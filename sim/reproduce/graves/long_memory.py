@@ -19,7 +19,7 @@ from figures.style.theme import (
     reference_line,
     styled,
 )
-from sim.reproduce.exhibits import Item, Plot, Table
+from sim.reproduce.exhibits import Item, NumberedPlot, NumberedTable
 from sim.reproduce.graves.summaries import HEADINGS, compare_series, posterior_of, printed, quantity
 from sim.reproduce.verdicts import STANDARD_ERRORS, Claim, Comparison
 from sim.reproduce.workspace import Workspace
@@ -83,7 +83,7 @@ def _white_noise(rows: pd.DataFrame) -> Iterator[Item]:
     caption = (
         f"Posterior summaries, averaged over {len(rows):,} white-noise series of length {N:,}."
     )
-    yield Table("Table 1", caption, frame)
+    yield NumberedTable("Table 1", caption, frame)
     for name, statistic, text in printed("Table 1"):
         what = quantity("", name, statistic)
         if statistic == "covered":
@@ -96,12 +96,14 @@ def _white_noise(rows: pd.DataFrame) -> Iterator[Item]:
 def _against_d(rows: pd.DataFrame) -> Iterator[Item]:
     shown = rows[rows["replication"] < SERIES_A_CELL]
     design = f"Each cross is one of {len(shown)} series of length {N:,}."
-    yield Plot("Figure 1", f"(a) Posterior mean of d and (b) its error. {design}", _figure_1(shown))
+    yield NumberedPlot(
+        "Figure 1", f"(a) Posterior mean of d and (b) its error. {design}", _figure_1(shown)
+    )
     caption = (
         "Posterior means of (a) the scale and (b) the mean, and (c) the posterior standard "
         f"deviation of the mean, with the best line proportional to n to the power d. {design}"
     )
-    yield Plot("Figure 2", caption, _figure_2(shown))
+    yield NumberedPlot("Figure 2", caption, _figure_2(shown))
     for number, name, errors in (
         ("Figure 1", "d", rows["error"]),
         ("Figure 2", "the scale", rows["sigma_hat"] - 1),
@@ -162,7 +164,7 @@ def _against_n(rows: pd.DataFrame) -> Iterator[Item]:
         "Posterior standard deviations for white noise against its length, with the best lines "
         "proportional to 1 / sqrt(n). Each cross is one series."
     )
-    yield Plot("Figure 3", caption, _figure_3(rows[rows["replication"] < SERIES_A_CELL]))
+    yield NumberedPlot("Figure 3", caption, _figure_3(rows[rows["replication"] < SERIES_A_CELL]))
     for name, columns in _COLUMNS.items():
         slope = np.polyfit(np.log(rows["n"]), np.log(rows[columns[1]]), 1)[0]
         statement = f"The posterior sd of {symbol(name)} is proportional to 1 / sqrt(n)."
@@ -189,10 +191,10 @@ def _priors(flat: pd.DataFrame, normal: pd.DataFrame) -> Iterator[Item]:
     caption = (
         f"Posteriors of d under two priors, for one series with d = 0.25 of each length. {_PRIOR}"
     )
-    yield Plot("Figure 4", caption, _figure_4())
+    yield NumberedPlot("Figure 4", caption, _figure_4())
     frame = pd.DataFrame({"Mean difference": differences.mean(), "MCSE": differences.sem()})
     caption = "The posterior mean of d under the uniform prior, less that under the normal one."
-    yield Table("Figure 4 table", caption, frame.reset_index(), digits=4)
+    yield NumberedTable("Figure 4 table", caption, frame.reset_index(), digits=4)
     for n, values in differences:
         for _, _, text in printed("Figure 4", str(n)):
             what = f"n = {n}: mean difference"

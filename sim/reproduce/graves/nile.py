@@ -11,7 +11,7 @@ from estimators.methods.bayes.diagnostics import effective_size
 from estimators.methods.bayes.posterior import Posterior
 from estimators.support.arrays import Floats
 from figures.fits.posterior import plot_density
-from sim.reproduce.exhibits import Item, Plot, Table
+from sim.reproduce.exhibits import Item, NumberedPlot, NumberedTable
 from sim.reproduce.graves import summaries
 from sim.reproduce.graves.drawing import lettered, plot_series
 from sim.reproduce.verdicts import Claim, Comparison
@@ -28,18 +28,18 @@ def make(work: Workspace) -> Iterator[Item]:
     draws = 2000 if work.quick else 20_000
     posterior = summaries.posterior_of(y, p="unknown", q="unknown", draws=draws)
     caption = "The yearly minimum level of the Nile at the Roda gauge."
-    yield Plot("Figure 10", caption, plot_series(y, "Minimum level"))
+    yield NumberedPlot("Figure 10", caption, plot_series(y, "Minimum level"))
     densities = "Marginal posteriors of d and of the mean for the Nile, averaged over the orders."
-    yield Plot("Figure 11", densities, lettered(plot_density(posterior, ["d", "const"])))
+    yield NumberedPlot("Figure 11", densities, lettered(plot_density(posterior, ["d", "const"])))
     caption = "The same with the scale, under each parameter's posterior mean and 95% interval."
-    yield Plot("Figure 12", caption, _figure_12(posterior))
+    yield NumberedPlot("Figure 12", caption, _figure_12(posterior))
 
     p, q, probability = posterior.best_model()
     caption = "Posterior probabilities of the orders for the Nile. Bold marks the highest."
     note = summaries.chain_note(posterior)
     yield summaries.orders_table("Table 4", f"{caption} {note}", {"": posterior}, (p, q))
     summary = f"Posterior summaries for the Nile, averaged over the orders. {note}"
-    yield Table("Table 5", summary, summaries.summary_frame(posterior))
+    yield NumberedTable("Table 5", summary, summaries.summary_frame(posterior))
     caption += " The paper repeats Table 4 here."
     yield summaries.orders_table("Table 6", caption, {"": posterior}, (p, q))
 

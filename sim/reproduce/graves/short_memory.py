@@ -37,7 +37,7 @@ from figures.style.theme import (
     reference_line,
     styled,
 )
-from sim.reproduce.exhibits import Item, Plot
+from sim.reproduce.exhibits import Item, NumberedPlot
 from sim.reproduce.graves import summaries
 from sim.reproduce.graves.drawing import lettered
 from sim.reproduce.graves.long_memory import N
@@ -91,17 +91,17 @@ def autoregressions(work: Workspace) -> Iterator[Item]:
         f"Posterior draws of (d, ar1) for two ARFIMA(1,d,0) series of length {N:,}. Dashed lines "
         f"mark the true values. The paper's AR coefficient is -ar1. {_TYPICAL}"
     )
-    yield Plot("Figure 6", caption, _figure_6(given))
+    yield NumberedPlot("Figure 6", caption, _figure_6(given))
     caption = (
         "(a, b) The spectra of the processes in Figure 6 and of their two factors. (c) The draws "
         "of Figure 6b, with their joint and marginal 95% credible sets."
     )
-    yield Plot("Figure 7", caption, _figure_7(given["b"]))
+    yield NumberedPlot("Figure 7", caption, _figure_7(given["b"]))
     caption = (
         "Marginal posteriors with known and unknown orders: of d for the two series of Figure 6, "
         "and of the mean and the scale for the first. Dashed lines mark the true values."
     )
-    yield Plot("Figure 8", caption, _figure_8(given, averaged))
+    yield NumberedPlot("Figure 8", caption, _figure_8(given, averaged))
     caption = (
         "Posterior probabilities of the orders for the series of Figure 6. Bold marks the true "
         f"model. {summaries.chain_note(*averaged.values())}"
@@ -116,7 +116,7 @@ def heavy_tails(work: Workspace) -> Iterator[Item]:
     process = "an ARFIMA(2,d,1) series with stable innovations, the paper's equation 10"
     figure = lettered(plot_density(shown, ["d", "alpha"], truth={"d": 0.25, "alpha": 1.75}))
     caption = f"Marginal posteriors, with unknown orders, for {process}. {_TYPICAL}"
-    yield Plot("Figure 9", caption, figure)
+    yield NumberedPlot("Figure 9", caption, figure)
     caption = (
         "Posterior probabilities of the orders for the series of Figure 9. Bold marks the true "
         f"model. {summaries.chain_note(shown)}"

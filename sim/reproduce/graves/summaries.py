@@ -13,7 +13,7 @@ from estimators.methods.bayes.diagnostics import effective_size
 from estimators.methods.bayes.posterior import Posterior
 from estimators.support.arrays import Floats
 from figures.fits.posterior import symbol
-from sim.reproduce.exhibits import Table
+from sim.reproduce.exhibits import NumberedTable
 from sim.reproduce.verdicts import Comparison, published
 
 # The paper does not give the length of its chains. They are taken to be worth this many draws.
@@ -117,7 +117,7 @@ def compared_orders(theirs: Floats, ours: Floats) -> list[tuple[int, int]]:
 
 def orders_table(
     number: str, caption: str, posteriors: Mapping[str, Posterior], bold: Sequence[int]
-) -> Table:
+) -> NumberedTable:
     """Model probabilities with their margins, for one series or several named ones."""
     rows: list[list[str]] = []
     stressed = set()
@@ -128,7 +128,7 @@ def orders_table(
             rows.append([case, str(p), *(f"{share:.3f}" for share in (*row, row.sum()))])
     header = [("", "Series"), ("", "p"), *(("q", str(q)) for q in range(6)), ("q", "Any")]
     frame = pd.DataFrame(rows, columns=pd.MultiIndex.from_tuples(header))
-    return Table(number, caption, frame.iloc[:, int(len(posteriors) == 1) :], bold=stressed)
+    return NumberedTable(number, caption, frame.iloc[:, int(len(posteriors) == 1) :], bold=stressed)
 
 
 def chain_note(*posteriors: Posterior) -> str:

@@ -24,7 +24,7 @@ from figures.style.theme import (
     styled,
 )
 from sim.data.seasons import seasonal_component
-from sim.reproduce.exhibits import Item, Plot, Table
+from sim.reproduce.exhibits import Item, NumberedPlot, NumberedTable
 from sim.reproduce.graves import summaries
 from sim.reproduce.graves.drawing import lettered, plot_series
 from sim.reproduce.verdicts import Claim, Comparison, verdict
@@ -51,24 +51,24 @@ def make(work: Workspace) -> Iterator[Item]:
     whole, blocks = _posteriors(y, 12, draws)
     years = f"{_FIRST_YEAR} to {int(y.index[-1])}"
     caption = f"Monthly central England temperature, {years}, less its periodic STL cycle."
-    yield Plot("Figure 13", caption, plot_series(y, "Temperature (°C)"))
+    yield NumberedPlot("Figure 13", caption, plot_series(y, "Temperature (°C)"))
     caption = (
         "(a) The cycle that was removed. (b) The spectrum of what is left; the dashed line marks "
         "the yearly frequency, π/6."
     )
-    yield Plot("Figure 14", caption, _figure_14(cycle[:12], y.to_numpy()))
+    yield NumberedPlot("Figure 14", caption, _figure_14(cycle[:12], y.to_numpy()))
     model = "the two-frequency Gegenbauer model"
-    yield Plot("Figure 15", f"Posterior draws of (d, D) in {model}.", _figure_15(whole))
+    yield NumberedPlot("Figure 15", f"Posterior draws of (d, D) in {model}.", _figure_15(whole))
     caption = (
         "Posterior means and 95% intervals of (a) d and (b) the mean, in four blocks and in all."
     )
-    yield Plot("Figure 16", caption, _figure_16(whole, blocks, y.index))
+    yield NumberedPlot("Figure 16", caption, _figure_16(whole, blocks, y.index))
 
     caption = f"Posterior summaries of {model}, {years}. {summaries.chain_note(whole)}"
-    yield Table("Table 7", caption, summaries.summary_frame(whole))
+    yield NumberedTable("Table 7", caption, summaries.summary_frame(whole))
     frames = {name: summaries.summary_frame(posterior) for name, posterior in blocks.items()}
     caption = f"The same in blocks of {_BLOCK:,} months. {summaries.chain_note(*blocks.values())}"
-    yield Table("Table 8", caption, pd.concat(frames, names=["Years"]).reset_index(level=0))
+    yield NumberedTable("Table 8", caption, pd.concat(frames, names=["Years"]).reset_index(level=0))
 
     comparisons = list(_compare(whole, blocks))
     yield from comparisons
@@ -90,7 +90,7 @@ def _compare(whole: Posterior, blocks: Mapping[str, Posterior]) -> Iterator[Comp
         yield from summaries.compare_summaries("Table 8", posterior, _SLIP, name)
 
 
-def _explanation(stated: list[Comparison], slipped: list[Comparison]) -> Table:
+def _explanation(stated: list[Comparison], slipped: list[Comparison]) -> NumberedTable:
     rows = [
         [ours.exhibit, ours.quantity, ours.published, ours.ours, other.ours, verdict(other)[0]]
         for ours, other in zip(stated, slipped, strict=True)
@@ -102,7 +102,7 @@ def _explanation(stated: list[Comparison], slipped: list[Comparison]) -> Table:
         f"{agreeing[0]} of their {len(rows)} numbers agree. With π/6 as the cosine of the "
         f"frequency, and the first 4,096 months as the whole series, {agreeing[1]} do."
     )
-    return Table("Section 6.2", caption, pd.DataFrame(rows, columns=columns))
+    return NumberedTable("Section 6.2", caption, pd.DataFrame(rows, columns=columns))
 
 
 def _interval(posterior: Posterior, name: str) -> Floats:

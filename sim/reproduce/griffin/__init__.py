@@ -1,6 +1,6 @@
 """Griffin, Samorodnitsky and Matteson (2022): Figures 1 to 14 and Tables 1 to 3."""
 
-from sim.reproduce.exhibits import Part, Source
+from sim.reproduce.exhibits import Part, Publication
 from sim.reproduce.griffin import (
     chemical,
     competitors,
@@ -14,7 +14,7 @@ from sim.reproduce.griffin import (
 
 _CHEMICAL = ("series_a", "series_c")
 
-SOURCE = Source(
+SOURCE = Publication(
     "Griffin et al. (2022)",
     "M. Griffin, G. Samorodnitsky and D. S. Matteson, Likelihood inference for possibly "
     "non-stationary processes via adaptive overdifferencing, version of 11 June 2022.",

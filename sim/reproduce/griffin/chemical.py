@@ -7,7 +7,7 @@ from dataclasses import replace
 import pandas as pd
 
 import estimators
-from sim.reproduce.exhibits import Item, Table
+from sim.reproduce.exhibits import Item, NumberedTable
 from sim.reproduce.griffin.models import BOUNDS, METHODS, Model, models
 from sim.reproduce.griffin.simulations import HESSIAN_NOISE
 from sim.reproduce.verdicts import Claim, Comparison, published
@@ -59,7 +59,7 @@ def _table(
     fitted: Mapping[str, Model],
     bounds: tuple[float, ...],
     columns: list[tuple[str, str, str]],
-) -> Table:
+) -> NumberedTable:
     names = [
         (method.capitalize(), _SYMBOLS[name] + (" interval" if kind == "interval" else ""))
         for method, name, kind in columns
@@ -74,7 +74,7 @@ def _table(
                     bold.add((len(rows), heading))
             rows.append([f"Series {model.name}", len(model.y), d_max, *cells])
     header = pd.MultiIndex.from_tuples([("", "Data"), ("", "n"), ("", "d_max"), *names])
-    return Table(number, caption, pd.DataFrame(rows, columns=header), bold=bold)
+    return NumberedTable(number, caption, pd.DataFrame(rows, columns=header), bold=bold)
 
 
 def _cell(fit: estimators.Fit, name: str, kind: str) -> float | str:

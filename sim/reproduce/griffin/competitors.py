@@ -9,7 +9,7 @@ from figures.data.results import Results
 from figures.data.selection import select
 from figures.study.curves import draw_curves
 from figures.study.measures import Measure
-from sim.reproduce.exhibits import Item, Plot
+from sim.reproduce.exhibits import Item, NumberedPlot
 from sim.reproduce.verdicts import STANDARD_ERRORS, Claim
 from sim.reproduce.workspace import Workspace
 
@@ -20,7 +20,7 @@ def make(work: Workspace) -> Iterator[Item]:
     study = work.study("griffin_competitors")
     results = _least_biased(study)
     lags = [entry["options"].get("lags") for entry in study.study["estimators"]]
-    yield Plot(
+    yield NumberedPlot(
         "Figure 9",
         "Absolute bias of d. The paper reprints Beran's and Mayoral's own results; here their "
         "estimators are simulated, with the mean known. Best GMD is Mayoral's estimator with "

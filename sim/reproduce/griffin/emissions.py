@@ -16,7 +16,7 @@ from figures.style.theme import (
     reference_line,
     styled,
 )
-from sim.reproduce.exhibits import Item, Plot, Table
+from sim.reproduce.exhibits import Item, NumberedPlot, NumberedTable
 from sim.reproduce.verdicts import Claim, published
 from sim.reproduce.workspace import Workspace
 
@@ -31,9 +31,9 @@ def make(work: Workspace) -> Iterator[Item]:
         f"BFR estimates of d, with 90% intervals, for {len(fits)} countries from 1950 to 2013: the "
         f"log of emissions per person over the year's mean, about a linear trend. {_OTHER_PANEL}"
     )
-    yield Plot("Figure 13", caption, _intervals(fits))
+    yield NumberedPlot("Figure 13", caption, _intervals(fits))
     table = fits[["d_hat", "se", "lower", "upper", "d_max"]].rename_axis("country").reset_index()
-    yield Table("Figure 13 estimates", "The estimates of Figure 13.", table)
+    yield NumberedTable("Figure 13 estimates", "The estimates of Figure 13.", table)
     rejected = list(published("griffin_emissions")["country"])
     for country in rejected:
         upper = fits["upper"].get(country, np.nan)

@@ -12,7 +12,7 @@ from matplotlib.lines import Line2D
 import estimators
 import sim
 from figures.style.theme import BLUE, INK, VERMILION, legend_below, new_figure, styled
-from sim.reproduce.exhibits import Item, Plot
+from sim.reproduce.exhibits import Item, NumberedPlot
 from sim.reproduce.workspace import Workspace
 
 _N, _SEED = 170, 20220611
@@ -42,7 +42,7 @@ _STATUSES = (_Status("uncontaminated", 8, BLUE, "o"), _Status("contaminated", 12
 def make(work: Workspace) -> Iterator[Item]:
     fits = _pooled_fits()
     covered = ((fits["lower"] <= fits["d"]) & (fits["d"] <= fits["upper"])).sum()
-    yield Plot(
+    yield NumberedPlot(
         "Figure 14",
         "SIMULATED data of the paper's design, because its ECIS measurements are not public: this "
         "says nothing about cells. Each BFR estimate, with its 95% interval, is one d shared by 8 "

@@ -18,7 +18,7 @@ from figures.style.theme import (
     reference_line,
     styled,
 )
-from sim.reproduce.exhibits import Item, Plot
+from sim.reproduce.exhibits import Item, NumberedPlot
 from sim.reproduce.workspace import Workspace
 
 _N, _LAGS, _SEED = 500, 50, 20220611
@@ -28,14 +28,14 @@ def make(work: Workspace) -> Iterator[Item]:
     # Only a filter, and not the exact simulator, can give two series the same innovations.
     innovations = np.random.default_rng(_SEED).standard_normal(_N)
     series = {d: causal_convolution(fractional_weights(-d, _N), innovations) for d in (0.45, 0.55)}
-    yield Plot(
+    yield NumberedPlot(
         "Figure 1",
         "A stationary and a non-stationary series, made from the same innovations with a zero "
         "start, and their autocorrelations. Dashed lines are 95% limits for white noise. The "
         "random numbers are ours, not the paper's.",
         _series_and_correlations(series),
     )
-    yield Plot(
+    yield NumberedPlot(
         "Figure 2",
         "Profile log-likelihoods of the series of Figure 1. Differencing only above d = 0.5 makes "
         "a jump; the likelihood of the differences, continued below 0.5, has none.",

@@ -23,7 +23,7 @@ from figures.style.theme import (
     reference_line,
     styled,
 )
-from sim.reproduce.exhibits import Item, Plot, Table
+from sim.reproduce.exhibits import Item, NumberedPlot, NumberedTable
 from sim.reproduce.griffin.simulations import POOR_COVERAGE
 from sim.reproduce.plain_likelihood import STEPS, se_column
 from sim.reproduce.verdicts import Claim
@@ -51,7 +51,7 @@ def make(work: Workspace) -> Iterator[Item]:
         "Durbin-Levinson on the differences and takes a central second difference at its maximum; "
         f"a fit with no interval counts as a miss. {size:,} series a point."
     )
-    yield Plot(
+    yield NumberedPlot(
         _NAME,
         "Above, the error of the plain log-likelihood at the accurate estimate (median, and 5% to "
         "95%; a breakdown of the recursion is drawn at 10,000). "
@@ -63,7 +63,7 @@ def make(work: Workspace) -> Iterator[Item]:
     columns |= {name: ("Coverage", name) for name in _LOOKS}
     table = cells[list(columns)].set_axis(pd.MultiIndex.from_tuples(columns.values()), axis=1)
     error = f"Monte Carlo errors of coverage are at most {0.5 / np.sqrt(size):.3f}."
-    yield Table(f"{_NAME} table", f"The numbers of that figure. {error}", table)
+    yield NumberedTable(f"{_NAME} table", f"The numbers of that figure. {error}", table)
     far = cells[cells["d"] <= cells["d_max"] - 2]
     yield Claim(
         "Figure 5",

@@ -11,7 +11,7 @@ from figures.data.results import Results
 from figures.data.selection import select
 from figures.study.curves import draw_curves
 from figures.study.measures import get_measure
-from sim.reproduce.exhibits import Item, Plot
+from sim.reproduce.exhibits import Item, NumberedPlot
 from sim.reproduce.verdicts import STANDARD_ERRORS, Claim
 from sim.reproduce.workspace import Workspace
 
@@ -68,22 +68,22 @@ def whittle(work: Workspace) -> Iterator[Item]:
 
 def _means(
     results: Results, number: str, what: str, groups: Sequence[Sequence[str]]
-) -> Iterator[Plot]:
+) -> Iterator[NumberedPlot]:
     selection = select(results, "d", [label for group in groups for label in group], None)
     caption = f"Mean estimates of d by {what}. {_size(results)}"
-    yield Plot(number, caption, draw_curves(selection, get_measure("mean"), groups=groups))
+    yield NumberedPlot(number, caption, draw_curves(selection, get_measure("mean"), groups=groups))
     caption = f"{number} with the true value subtracted."
-    yield Plot(
+    yield NumberedPlot(
         f"{number} bias", caption, draw_curves(selection, get_measure("bias"), groups=groups)
     )
 
 
-def _coverage(results: Results, number: str, what: str, labels: list[str]) -> Plot:
+def _coverage(results: Results, number: str, what: str, labels: list[str]) -> NumberedPlot:
     figure = draw_curves(select(results, "d", labels, None), get_measure("coverage"))
     caption = (
         f"Coverage of 95% intervals for d by {what}. A fit that has no interval counts as a miss. "
     )
-    return Plot(number, caption + _size(results), figure)
+    return NumberedPlot(number, caption + _size(results), figure)
 
 
 def _size(results: Results) -> str:

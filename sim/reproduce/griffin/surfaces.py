@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from figures.style.theme import COLOURS, INK, VERMILION, legend_below, new_figure, styled
-from sim.reproduce.exhibits import Item, Plot
+from sim.reproduce.exhibits import Item, NumberedPlot
 from sim.reproduce.griffin.models import BOUNDS, Model, models
 from sim.reproduce.workspace import Workspace
 
@@ -18,7 +18,7 @@ _SCALE = "The Whittle likelihood has the paper's standardized scale."
 
 
 def make(work: Workspace) -> Iterator[Item]:
-    yield Plot(
+    yield NumberedPlot(
         "Figure 10",
         "Series A and C, and their ARFIMA(0,d,0) log-likelihoods below three bounds, each less its "
         f"maximum. {_SCALE}",
@@ -27,7 +27,7 @@ def make(work: Workspace) -> Iterator[Item]:
     arma = models(work, arma=True)
     for number, model in (("Figure 11", arma["A"]), ("Figure 12", arma["C"])):
         caption = f"Joint log-likelihoods of d and {model.term} for Series {model.name}. {_SCALE}"
-        yield Plot(number, caption, _contours(model, 40 if work.quick else 140))
+        yield NumberedPlot(number, caption, _contours(model, 40 if work.quick else 140))
 
 
 @styled

@@ -5,7 +5,7 @@ from sim.reproduce import datasets as published
 from sim.support.errors import InputError
 
 
-@pytest.mark.parametrize("name", [name for name in published.SOURCES if name != "co2_per_capita"])
+@pytest.mark.parametrize("name", [name for name in published.DATASETS if name != "co2_per_capita"])
 def test_series_match_their_files(data_folder, real_series, name):
     np.testing.assert_array_equal(published.load_series(name, data_folder), real_series(name))
 

@@ -7,15 +7,15 @@ from click.testing import CliRunner
 from figures.style.theme import new_figure
 from sim.cli import main
 from sim.reproduce import making
-from sim.reproduce.exhibits import Part, Plot, Source, Table
+from sim.reproduce.exhibits import NumberedPlot, NumberedTable, Part, Publication
 from sim.reproduce.verdicts import Claim, Comparison
 from sim.support.errors import StoppedError, StudyError
 
 
 def simulated(work):
-    yield Table("Table 4.10", "Ten", pd.DataFrame({"label": ["<b>x"], "mean": [0.2]}))
-    yield Table("Table 4.2", "Two <i>", pd.DataFrame({"size": [work.size(1000)]}))
-    yield Plot("Figure 1", "One", new_figure(width=1, height=1)[0])
+    yield NumberedTable("Table 4.10", "Ten", pd.DataFrame({"label": ["<b>x"], "mean": [0.2]}))
+    yield NumberedTable("Table 4.2", "Two <i>", pd.DataFrame({"size": [work.size(1000)]}))
+    yield NumberedPlot("Figure 1", "One", new_figure(width=1, height=1)[0])
     yield Comparison("Table 4.2", "close", "0.20", 0.23, 0.01, 0.01)
     yield Comparison("Table 4.2", "known", "0.20", 0.3, reason="a misprint")
     yield Comparison("Table 4.2", "absent", "0.20", math.nan)
@@ -35,7 +35,7 @@ def reproduce(monkeypatch, tmp_path):
             Part("Table 5", first, ("series_a", "series_c") if first is real else ()),
             Part("Figure 1 and Tables 4.2 to 4.10", simulated),
         )
-        monkeypatch.setattr(making, "get_source", lambda name: Source(name, "Cited.", parts))
+        monkeypatch.setattr(making, "get_source", lambda name: Publication(name, "Cited.", parts))
         words = ["reproduce", name, "--out", str(tmp_path), *map(str, words)]
         return CliRunner().invoke(main, words, catch_exceptions=False)
 

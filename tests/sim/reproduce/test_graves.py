@@ -6,7 +6,7 @@ from scipy import signal
 
 from estimators.methods.bayes.posterior import Posterior
 from sim.data.seasons import seasonal_component
-from sim.reproduce.exhibits import Plot, Table
+from sim.reproduce.exhibits import NumberedPlot, NumberedTable
 from sim.reproduce.graves import SOURCE, nile, summaries
 from sim.reproduce.verdicts import Claim, Comparison, published
 from sim.reproduce.workspace import Workspace
@@ -35,7 +35,7 @@ def test_monte_carlo_errors_are_the_spread_over_repeated_runs():
 
 def test_the_nile_part(tmp_path, data_file):
     items = list(nile.make(Workspace(tmp_path, data_file("nile_minima").parent, replications=50)))
-    assert [item.number for item in of_kind(items, Plot | Table)] == [
+    assert [item.number for item in of_kind(items, NumberedPlot | NumberedTable)] == [
         *(f"Figure {number}" for number in (10, 11, 12)),
         *(f"Table {number}" for number in (4, 5, 6)),
     ]
@@ -62,8 +62,12 @@ def test_table_8_is_that_of_a_factor_whose_cosine_is_pi_over_6(real_series):
 def test_every_exhibit_is_made_and_every_number_compared(tmp_path, data_folder):
     work = Workspace(tmp_path, data_folder, replications=10, workers=0)
     items = [item for part in SOURCE.parts for item in part.make(work)]
-    assert [plot.number for plot in of_kind(items, Plot)] == [f"Figure {k}" for k in range(1, 17)]
-    assert {table.number for table in of_kind(items, Table)} >= {f"Table {k}" for k in range(1, 9)}
+    assert [plot.number for plot in of_kind(items, NumberedPlot)] == [
+        f"Figure {k}" for k in range(1, 17)
+    ]
+    assert {table.number for table in of_kind(items, NumberedTable)} >= {
+        f"Table {k}" for k in range(1, 9)
+    }
     checks = [check for check in of_kind(items, Comparison) if "q = " not in check.quantity]
     assert len(checks) == (published("graves").iloc[:, 3:] != "").sum().sum()
     assert all(math.isfinite(check.ours) for check in checks)

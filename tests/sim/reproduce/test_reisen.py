@@ -3,7 +3,7 @@ import math
 import numpy as np
 import pytest
 
-from sim.reproduce.exhibits import Table
+from sim.reproduce.exhibits import NumberedTable
 from sim.reproduce.reisen import SOURCE, measure
 from sim.reproduce.verdicts import Comparison, published
 from sim.reproduce.workspace import Workspace
@@ -13,7 +13,7 @@ def reproduce(folder, replications):
     work = Workspace(folder, replications=replications, workers=0)
     items = [item for part in SOURCE.parts for item in part.make(work)]
     checks = {(i.exhibit, i.quantity): i for i in items if isinstance(i, Comparison)}
-    return [item for item in items if isinstance(item, Table)], checks
+    return [item for item in items if isinstance(item, NumberedTable)], checks
 
 
 @pytest.fixture(scope="module")
@@ -45,7 +45,7 @@ def test_the_first_pass_and_the_converged_values_are_kept_apart(small):
 def test_monte_carlo_errors_are_the_spread_over_repeated_studies(name):
     studies = np.random.default_rng(1).laplace(size=(500, 2000))
     found = [measure(name, values, 0.5) for values in studies]
-    stated = np.mean([each.spread / math.sqrt(each.count) for each in found])
+    stated = np.mean([each.sd / math.sqrt(each.count) for each in found])
     assert np.std([each.value for each in found]) == pytest.approx(stated, rel=4 / math.sqrt(1000))
 
 
