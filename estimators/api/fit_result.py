@@ -3,28 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, TypedDict
+from dataclasses import dataclass
+from typing import Any
 
+from estimators.api.record import Coefficient, FitRecord
+from estimators.api.summary import coefficient_table
 from estimators.result import STATUS_NAMES, Estimates
-
-if TYPE_CHECKING:
-    from estimators.methods.bayes.posterior import Posterior
-    from estimators.postestimation.model import FittedModel
-
-
-class Coefficient(TypedDict):
-    """One row of the coefficient table; NaN where a value does not exist."""
-
-    estimate: float
-    se: float
-    lower: float
-    upper: float
 
 
 @dataclass(frozen=True)
-class Fit:
-    """What `estimators.fit` returns.
+class Fit(FitRecord):
+    """The estimates for one series, as `estimators.fit` returns them.
 
     Attributes
     ----------
@@ -46,29 +35,11 @@ class Fit:
         The draws, after a ``bayes`` fit.
     """
 
-    method: str
-    options: Mapping[str, Any]
-    n: int
-    level: float
-    d: float
-    se: float
-    lower: float
-    upper: float
-    d_max: float
-    loglik: float
-    status: str
-    message: str
-    params: Mapping[str, Coefficient]
-    diagnostics: Mapping[str, float]
-    modes: tuple[dict[str, float], ...] = ()
-    model: FittedModel | None = field(default=None, repr=False, compare=False)
-    posterior: Posterior | None = field(default=None, repr=False, compare=False)
-
     @classmethod
     def from_row(
         cls, estimates: Estimates, method: str, options: Mapping[str, Any], n: int, level: float
     ) -> Fit:
-        """The first row of a batch's estimates."""
+        """Build the fit from the first row of a batch's estimates."""
         params = {
             name: Coefficient(
                 estimate=float(values.estimate[0]),
@@ -99,7 +70,5 @@ class Fit:
         )
 
     def summary(self) -> str:
-        """The coefficient table, as text."""
-        from estimators.api.summary import coefficient_table
-
+        """Return the coefficient table as text, with facts about the fit and notes on it."""
         return coefficient_table(self)

@@ -1,4 +1,4 @@
-"""Choose the AR and MA orders by information criteria."""
+"""The table of information criteria from which AR and MA orders are chosen."""
 
 from __future__ import annotations
 

@@ -3,7 +3,7 @@
 import math
 from textwrap import wrap
 
-from estimators.api.fit_result import Fit
+from estimators.api.record import FitRecord
 
 _WIDTH = 78
 # By how much a spurious mode can beat the true one in log-likelihood, at n = 500 in simulations.
@@ -12,8 +12,8 @@ _CONTENDING_GAP = 6
 _POSITIVE = ("sigma2", "sigma", "df", "alpha")
 
 
-def coefficient_table(fit: Fit) -> str:
-    """The facts of the fit, a row for each parameter, then notes."""
+def coefficient_table(fit: FitRecord) -> str:
+    """Lay out the facts of a fit, a row for each parameter, and the notes, as text."""
     body = _coefficients(fit)
     width = max(_WIDTH, len(body[0]))
     facts = _facts(fit)
@@ -33,7 +33,7 @@ def coefficient_table(fit: Fit) -> str:
     return "\n".join(lines)
 
 
-def _facts(fit: Fit) -> list[tuple[str, str]]:
+def _facts(fit: FitRecord) -> list[tuple[str, str]]:
     facts = [("Method", fit.method), ("Observations", f"{fit.n:,}"), ("Status", fit.status)]
     if math.isfinite(fit.d_max):
         facts.append(("Bound on d", f"{fit.d_max:g}"))
@@ -59,7 +59,7 @@ def _facts(fit: Fit) -> list[tuple[str, str]]:
     return facts
 
 
-def _coefficients(fit: Fit) -> list[str]:
+def _coefficients(fit: FitRecord) -> list[str]:
     tail = (1 - fit.level) / 2
     tested = fit.posterior is None
     heading = ["coef", "std err", "z", "P>|z|"] if tested else ["mean", "sd"]
@@ -90,7 +90,7 @@ def _number(value: float) -> str:
     return f"{value:.{6 if abs(value) < 100 else 2 if abs(value) >= 1e4 else 4}f}"
 
 
-def _notes(fit: Fit) -> list[str]:
+def _notes(fit: FitRecord) -> list[str]:
     notes = [f"Note: {fit.message}."] if fit.message else []
     if (model := fit.model) is not None:
         if model.differences:
@@ -110,8 +110,8 @@ def _notes(fit: Fit) -> list[str]:
     return notes
 
 
-def _rival(fit: Fit) -> list[str]:
-    """Advice on the second mode, if it is a contender."""
+def _rival(fit: FitRecord) -> list[str]:
+    """Return advice on the second mode, if its likelihood is close to the first's."""
     best, second = fit.modes[:2]
     if (gap := best["loglik"] - second["loglik"]) > _CONTENDING_GAP:
         return []

@@ -18,7 +18,7 @@ from sim.support.errors import InputError
 
 @dataclass(frozen=True)
 class Outcome:
-    """One method on one series: its `fit`, or the cause of its `failure`.
+    """The result of one method on one series: its `fit`, or the cause of its `failure`.
 
     `data` is None for a fit that several series share. `orders` is the order-selection table.
     """
@@ -31,11 +31,15 @@ class Outcome:
 
     @property
     def group(self) -> str | None:
+        """The series' value in the ``--by`` column, if there is one."""
         return self.data.series.group if self.data else None
 
 
 def fit_all(panel: Sequence[Prepared], request: Request) -> list[Outcome]:
-    """A fit that fails costs only its own row; if all fail, that is an error."""
+    """Fit every series by every method requested.
+
+    A fit that fails becomes an outcome with its cause. If all of them fail, InputError is raised.
+    """
     if request.shared:
         outcomes = [_shared(panel, request)]
     else:

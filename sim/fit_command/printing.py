@@ -14,17 +14,17 @@ from estimators.support.arrays import Floats
 from sim.data.transform import Prepared
 from sim.fit_command.outcomes import Outcome
 from sim.fit_command.request import Request
-from sim.fit_command.tables import Result, fit_label, overview
+from sim.fit_command.tables import TitledTable, fit_label, overview
 
-Tables = Sequence[Mapping[str, Result]]
+TablesByFit = Sequence[Mapping[str, TitledTable]]
 
 _WIDTH = 78
 
 
 def as_text(
-    panel: Sequence[Prepared], outcomes: Sequence[Outcome], tables: Tables, request: Request
+    panel: Sequence[Prepared], outcomes: Sequence[Outcome], tables: TablesByFit, request: Request
 ) -> str:
-    """`tables` are those of each outcome."""
+    """Lay out the fits for a terminal. `tables` holds each outcome's tables, by name."""
     blocks = [_heading(panel)]
     if len(outcomes) == 1 and (fit := outcomes[0].fit):
         blocks.append(fit.summary())
@@ -39,9 +39,9 @@ def as_text(
 
 
 def as_json(
-    panel: Sequence[Prepared], outcomes: Sequence[Outcome], tables: Tables, request: Request
+    panel: Sequence[Prepared], outcomes: Sequence[Outcome], tables: TablesByFit, request: Request
 ) -> str:
-    """One object: the fit itself, or several under ``fits``."""
+    """Write one JSON object, which is the fit itself or else lists several under ``fits``."""
     records = []
     for outcome, own in zip(outcomes, tables, strict=True):
         record = _record(outcome, request)
@@ -57,11 +57,11 @@ def as_json(
         whole |= {"method": "all" if request.compares else outcomes[0].method, "fits": records}
     else:
         whole |= records[0]
-    return json.dumps(_strict(whole | {"notes": notes_of(panel)}), indent=2, allow_nan=False)
+    return json.dumps(_json_safe(whole | {"notes": notes_of(panel)}), indent=2, allow_nan=False)
 
 
 def notes_of(panel: Sequence[Prepared]) -> list[str]:
-    """What reading and transforming the data decided for the user."""
+    """List the choices that were made for the user in reading and transforming the data."""
     notes = list(dict.fromkeys(note for data in panel for note in data.series.notes))
     if panel[0].series.regressors and panel[0].transform.lost:
         notes.append("Only the series is differenced; the regressors are used as they stand.")
@@ -116,7 +116,7 @@ def _aligned(frame: pd.DataFrame) -> str:
 
 
 def _numbers(values: Floats) -> list[str]:
-    """With the same decimals, enough for seven digits of the largest, and no idle zeros."""
+    """Format a column with the fewest decimals that show seven digits of its largest value."""
     finite = values[np.isfinite(values)]
     largest = float(abs(finite).max(initial=0)) or 1.0
     most = max(3, 6 - math.floor(math.log10(largest)))
@@ -156,12 +156,12 @@ def _record(outcome: Outcome, request: Request) -> dict[str, Any]:
     return record
 
 
-def _strict(value: Any) -> Any:
-    """JSON has no NaN or infinity."""
+def _json_safe(value: Any) -> Any:
+    """Convert to plain Python values, with None for NaN and infinity, which JSON lacks."""
     if isinstance(value, Mapping):
-        return {str(key): _strict(item) for key, item in value.items()}
+        return {str(key): _json_safe(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
-        return [_strict(item) for item in value]
+        return [_json_safe(item) for item in value]
     if isinstance(value, np.generic):
         value = value.item()
     return None if isinstance(value, float) and not math.isfinite(value) else value

@@ -9,7 +9,7 @@ import pandas as pd
 from figures.output.files import write_whole
 from figures.output.tables import format_table
 from sim.fit_command.outcomes import Outcome
-from sim.fit_command.printing import Tables
+from sim.fit_command.printing import TablesByFit
 from sim.fit_command.request import Request
 from sim.fit_command.tables import overview
 from sim.support.errors import InputError
@@ -20,7 +20,7 @@ _NOT_TEXT = (".xlsx", ".xls", ".dta", ".parquet", ".json", ".tsv")
 
 
 def check_targets(source: str, request: Request, plot: Path | None) -> None:
-    """Refuse, before the fit, a file that cannot be written or must not be."""
+    """Refuse, before fitting, an output file that cannot be written or would replace another."""
     if plot and plot.suffix.lower() not in _PLOT_SUFFIXES:
         raise InputError(f"--plot {plot}: the name must end in {', '.join(_PLOT_SUFFIXES)}.")
     targets = [("--save", path) for _, path in request.files] + ([("--plot", plot)] if plot else [])
@@ -38,8 +38,11 @@ def check_targets(source: str, request: Request, plot: Path | None) -> None:
         taken.append(path.resolve())
 
 
-def save_tables(outcomes: Sequence[Outcome], tables: Tables, request: Request) -> list[Path]:
-    """Several fits share a file, with their group or method in the first columns."""
+def save_tables(outcomes: Sequence[Outcome], tables: TablesByFit, request: Request) -> list[Path]:
+    """Write each table that ``--save`` names, and return the paths.
+
+    Several fits share one file, with their group or method in the first columns.
+    """
     for name, path in request.files:
         frames = []
         for outcome, own in zip(outcomes, tables, strict=True):
@@ -52,7 +55,10 @@ def save_tables(outcomes: Sequence[Outcome], tables: Tables, request: Request) -
     return [path for _, path in request.files]
 
 
-def save_plots(outcomes: Sequence[Outcome], tables: Tables, level: float, path: Path) -> list[Path]:
+def save_plots(
+    outcomes: Sequence[Outcome], tables: TablesByFit, level: float, path: Path
+) -> list[Path]:
+    """Plot one fit in detail, or the estimates of several, and return the files written."""
     from figures.fits.series import Ahead, plot_estimates, plot_fit
     from figures.style.theme import write
 

@@ -20,21 +20,21 @@ _MOST_FREQUENCIES = 1001
 
 
 @dataclass(frozen=True)
-class Result:
-    """A table under a `title` that says what it holds."""
+class TitledTable:
+    """A table of results, with a title that says what it holds."""
 
     title: str
     frame: pd.DataFrame
 
 
-def make_table(name: str, outcome: Outcome, request: Request) -> Result:
-    """The table of that name for an outcome that has a fit."""
+def make_table(name: str, outcome: Outcome, request: Request) -> TitledTable:
+    """Build the named table for one fit, or raise InputError if that fit cannot give it."""
     fit = outcome.fit
     try:
         if fit is None:
             raise ValueError(outcome.failure)
         if name == "orders" and outcome.orders is not None:
-            return Result("Orders; the fit has those of the lowest BIC", outcome.orders)
+            return TitledTable("Orders; the fit has those of the lowest BIC", outcome.orders)
         if name in _OF_ANY_FIT:
             return _OF_ANY_FIT[name](fit)
         if fit.model is None or outcome.data is None:
@@ -48,11 +48,12 @@ NEEDS_MODEL = "it needs the exact likelihood of one series. Use --method exact, 
 
 
 def fit_label(outcome: Outcome) -> str:
+    """Name a fit in a message, by its method and its group if it has one."""
     return outcome.method if outcome.group is None else f"{outcome.method} on {outcome.group!r}"
 
 
 def overview(outcomes: Sequence[Outcome]) -> pd.DataFrame:
-    """A row for each fit, with its estimate of d."""
+    """Return a table with a row for each fit: its estimate of d, interval and status."""
     rows = []
     for outcome in outcomes:
         fit = outcome.fit
@@ -70,38 +71,38 @@ def overview(outcomes: Sequence[Outcome]) -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
-def _coefficients(fit: Fit) -> Result:
+def _coefficients(fit: Fit) -> TitledTable:
     rows = [{"parameter": name, **values} for name, values in fit.params.items()]
-    return Result("Coefficients", pd.DataFrame(rows))
+    return TitledTable("Coefficients", pd.DataFrame(rows))
 
 
-def _modes(fit: Fit) -> Result:
+def _modes(fit: Fit) -> TitledTable:
     modes = fit.modes or ({"d": fit.d, "loglik": fit.loglik},)
-    return Result("Modes that the search found, highest first", pd.DataFrame(modes))
+    return TitledTable("Modes that the search found, highest first", pd.DataFrame(modes))
 
 
-def _draws(fit: Fit) -> Result:
+def _draws(fit: Fit) -> TitledTable:
     if fit.posterior is None:
         raise ValueError("only --method bayes has draws.")
-    return Result("Draws from the posterior", fit.posterior.draws)
+    return TitledTable("Draws from the posterior", fit.posterior.draws)
 
 
-def _covariance(model: FittedModel, data: Prepared, request: Request) -> Result:
+def _covariance(model: FittedModel, data: Prepared, request: Request) -> TitledTable:
     frame = model.covariance.reset_index(names="parameter", allow_duplicates=True)
-    return Result("Covariance of the estimates", frame)
+    return TitledTable("Covariance of the estimates", frame)
 
 
-def _roots(model: FittedModel, data: Prepared, request: Request) -> Result:
+def _roots(model: FittedModel, data: Prepared, request: Request) -> TitledTable:
     rows = [
         (kind, root.real, root.imag, abs(root))
         for kind, roots in (("ar", model.ar_roots), ("ma", model.ma_roots))
         for root in roots
     ]
     frame = pd.DataFrame(rows, columns=["polynomial", "real", "imaginary", "modulus"])
-    return Result("Inverse roots: stationary and invertible below modulus 1", frame)
+    return TitledTable("Inverse roots: stationary and invertible below modulus 1", frame)
 
 
-def _residuals(model: FittedModel, data: Prepared, request: Request) -> Result:
+def _residuals(model: FittedModel, data: Prepared, request: Request) -> TitledTable:
     residuals = model.residuals()
     columns = {
         "time": data.timeline.labels(),
@@ -110,19 +111,19 @@ def _residuals(model: FittedModel, data: Prepared, request: Request) -> Result:
         "residual": residuals,
         "standardized": model.residuals(standardized=True),
     }
-    return Result(f"One-step predictions of {data.name}", pd.DataFrame(columns))
+    return TitledTable(f"One-step predictions of {data.name}", pd.DataFrame(columns))
 
 
-def _fractional_difference(model: FittedModel, data: Prepared, request: Request) -> Result:
+def _fractional_difference(model: FittedModel, data: Prepared, request: Request) -> TitledTable:
     columns = {
         "time": data.timeline.labels(),
         "value": data.values,
         "differenced": model.fractional_difference(),
     }
-    return Result(f"(1 - B)^d of {data.name}, less its mean", pd.DataFrame(columns))
+    return TitledTable(f"(1 - B)^d of {data.name}, less its mean", pd.DataFrame(columns))
 
 
-def _autocovariances(model: FittedModel, data: Prepared, request: Request) -> Result:
+def _autocovariances(model: FittedModel, data: Prepared, request: Request) -> TitledTable:
     differences = max(0, int(np.floor(model.d + 0.5)))
     values = model.autocovariance(request.lags, differences)
     columns = {
@@ -134,42 +135,42 @@ def _autocovariances(model: FittedModel, data: Prepared, request: Request) -> Re
     title = "Autocovariances of the model"
     if differences:
         title += f", after the {differences} difference(s) that make it stationary"
-    return Result(title, pd.DataFrame(columns))
+    return TitledTable(title, pd.DataFrame(columns))
 
 
-def _spectrum(model: FittedModel, data: Prepared, request: Request) -> Result:
+def _spectrum(model: FittedModel, data: Prepared, request: Request) -> TitledTable:
     frequencies = fourier_frequencies(min(len(data.values), 2 * _MOST_FREQUENCIES))
     columns = {
         "frequency": frequencies,
         "long_run": model.spectral_density(frequencies),
         "short_run": model.spectral_density(frequencies, short_run=True),
     }
-    return Result("Spectral densities; the short run has d = 0", pd.DataFrame(columns))
+    return TitledTable("Spectral densities; the short run has d = 0", pd.DataFrame(columns))
 
 
-def _impulse_responses(model: FittedModel, data: Prepared, request: Request) -> Result:
+def _impulse_responses(model: FittedModel, data: Prepared, request: Request) -> TitledTable:
     columns = {
         "lag": np.arange(request.lags + 1),
         "long_run": model.impulse_response(request.lags),
         "short_run": model.impulse_response(request.lags, short_run=True),
     }
-    return Result("Responses to a unit shock; the short run has d = 0", pd.DataFrame(columns))
+    return TitledTable("Responses to a unit shock; the short run has d = 0", pd.DataFrame(columns))
 
 
-def _iterations(model: FittedModel, data: Prepared, request: Request) -> Result:
+def _iterations(model: FittedModel, data: Prepared, request: Request) -> TitledTable:
     title = "Iterations from the best start"
     if not model.log:
         title = "No iterations: this likelihood is interpolated in d, and this is its maximum"
     values = model.log or (model.loglik,)
-    return Result(title, pd.DataFrame({"iteration": range(len(values)), "loglik": values}))
+    return TitledTable(title, pd.DataFrame({"iteration": range(len(values)), "loglik": values}))
 
 
-def _tests(model: FittedModel, data: Prepared, request: Request) -> Result:
+def _tests(model: FittedModel, data: Prepared, request: Request) -> TitledTable:
     rows = [{"hypothesis": text, **model.wald_test(text)._asdict()} for text in request.hypotheses]
-    return Result("Wald tests", pd.DataFrame(rows))
+    return TitledTable("Wald tests", pd.DataFrame(rows))
 
 
-def _forecast(model: FittedModel, data: Prepared, request: Request) -> Result:
+def _forecast(model: FittedModel, data: Prepared, request: Request) -> TitledTable:
     ahead = model.forecast(request.horizon, data.future or None)
     values = Parameter.wald(*data.restore(ahead.mean, ahead.covariance), request.level)
     columns: dict[str, Any] = {
@@ -189,15 +190,15 @@ def _forecast(model: FittedModel, data: Prepared, request: Request) -> Result:
             columns |= {name: np.exp(columns[name]) for name in ("forecast", "lower", "upper")}
             columns |= {"se": mean * np.sqrt(np.expm1(values.se**2)), "mean": mean}
         title += ". After --log the forecast is the median; se and mean are the lognormal's"
-    return Result(title, pd.DataFrame(columns))
+    return TitledTable(title, pd.DataFrame(columns))
 
 
-_OF_ANY_FIT: dict[str, Callable[[Fit], Result]] = {
+_OF_ANY_FIT: dict[str, Callable[[Fit], TitledTable]] = {
     "coefficients": _coefficients,
     "modes": _modes,
     "draws": _draws,
 }
-_OF_A_MODEL: dict[str, Callable[[FittedModel, Prepared, Request], Result]] = {
+_OF_A_MODEL: dict[str, Callable[[FittedModel, Prepared, Request], TitledTable]] = {
     "covariance": _covariance,
     "roots": _roots,
     "residuals": _residuals,
@@ -212,4 +213,5 @@ _OF_A_MODEL: dict[str, Callable[[FittedModel, Prepared, Request], Result]] = {
 
 
 def needs_model(name: str) -> bool:
+    """Say whether the named table needs a model fitted by exact likelihood."""
     return name in _OF_A_MODEL

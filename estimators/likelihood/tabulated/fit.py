@@ -9,7 +9,7 @@ from estimators.batch import Batch
 from estimators.likelihood.options import HIGHEST_BOUND, ExactOptions, differences_below
 from estimators.likelihood.restricted import scaled_differences
 from estimators.likelihood.tabulated import screening
-from estimators.likelihood.tabulated.tables import MARGIN, Table, chebyshev_nodes, table
+from estimators.likelihood.tabulated.tables import Table, chebyshev_nodes, table
 from estimators.model.filters import difference
 from estimators.support.arrays import Flags, Floats, Integers
 
@@ -18,6 +18,8 @@ _SHORTEST, _LONGEST = 12, 20_000
 _LONGEST_ALONE = 1500
 # The most that interpolation may be off, as a share of the residual sum of squares.
 _TOLERANCE = 2e-10
+# Between nodes, exp(-2 loglik / N) dips below its values at them by much less than this factor.
+_MARGIN = 1.15
 
 
 @dataclass(frozen=True)
@@ -71,6 +73,7 @@ def _fit(batch: Batch, d_min: float, d_max: float, delta: float) -> NoiseFit:
         d_max - differences,
         length,
         delta,
+        _MARGIN,
     )
     reliable = error < _TOLERANCE
     variance = np.exp(log_squares) * batch.scale**2 / length
@@ -106,7 +109,7 @@ def _pieces(batch: Batch, d_min: float, d_max: float) -> tuple[range, Floats, Fl
         needed = np.ones(batch.size, bool)
         if level < 0 and batch.n >= screening.SHORTEST:
             bound = screening.least_squares_bound(batch.series, -level, removed, len(nodes))
-            needed = (bound * penalty).min(axis=1) <= MARGIN * least
+            needed = (bound * penalty).min(axis=1) <= _MARGIN * least
         squares.append(_tabulated(batch, level).squares(batch, removed, needed))
         if level in (0, 1):
             scores = (squares[-1] * penalty)[:, nodes + level < d_max]

@@ -9,7 +9,6 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from estimators.likelihood.tabulated.tables import MARGIN
 from estimators.support.arrays import Floats
 from estimators.support.compiled import compiled
 
@@ -136,6 +135,7 @@ def maximize_pieces(
     highest: float,
     length: int,
     delta: float,
+    margin: float,
 ) -> Floats:
     """Refine every promising local maximum on the nodes, and keep each series' best.
 
@@ -165,7 +165,7 @@ def maximize_pieces(
             for i in range(count):
                 low = max(nodes[i - 1], start) if i else start
                 high = min(nodes[i + 1], end) if i < count - 1 else end
-                if low >= high or not score[i] <= MARGIN * least:
+                if low >= high or not score[i] <= margin * least:
                     continue
                 if (low > start and score[i - 1] < score[i]) or (
                     high < end and score[i + 1] < score[i]

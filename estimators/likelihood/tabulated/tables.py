@@ -20,9 +20,6 @@ from estimators.model.filters import orthonormal_polynomials
 from estimators.model.whitening import whiten_fractional
 from estimators.support.arrays import Floats
 
-MARGIN = 1.15
-"""Between nodes, ``exp(-2 loglik / N)`` dips below its values at them by much less than this."""
-
 # Series tabulated in one product, few enough for their features to stay in cache.
 _ROWS = 48
 
