@@ -46,6 +46,9 @@ class Method(Generic[MethodOptions]):
         Whether ``fit --method all`` includes it.
     version
         Raise it when a change alters the numbers, so that stored rows are computed again.
+    has_exact_likelihood
+        Whether, given the options, it maximises the exact Gaussian likelihood. Such a fit has a
+        fitted model, and its likelihood can choose orders or pool several series.
     """
 
     name: str
@@ -60,6 +63,7 @@ class Method(Generic[MethodOptions]):
     takes_regressors: bool = False
     quick: bool = True
     version: int = 1
+    has_exact_likelihood: Callable[[MethodOptions], bool] = lambda options: False
 
     def parse(self, values: Mapping[str, Any]) -> MethodOptions:
         """Check a user's options, raising OptionError with the cause and the fix."""

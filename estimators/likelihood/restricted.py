@@ -18,7 +18,7 @@ from estimators.likelihood.options import ExactOptions, check_fixed_d, differenc
 from estimators.model.exponentials import FINE, Quadrature, expand
 from estimators.model.filters import difference, orthonormal_polynomials
 from estimators.model.whitening import whiten_fractional
-from estimators.optimize.coordinates import Memory, Space
+from estimators.optimize.coordinates import ModelParameters, Space
 from estimators.support.arrays import Flags, Floats, Integers
 
 # Values whitened in one call, which bounds the memory used.
@@ -125,8 +125,8 @@ class ExactLikelihood:
             else None,
         )
 
-    def __call__(self, memory: Memory, rows: Integers) -> Floats:
-        log_determinant, factor, _ = self.regression(memory, rows)
+    def __call__(self, models: ModelParameters, rows: Integers) -> Floats:
+        log_determinant, factor, _ = self.regression(models, rows)
         squares, n = factor[:, -1, -1] ** 2, self.length
         if self.fixed_variance is not None:
             variance = self.fixed_variance / self.batch.scale[rows] ** 2
@@ -138,9 +138,9 @@ class ExactLikelihood:
             value += log_determinant / n - np.log(abs(diagonal)).sum(axis=1)
         return value
 
-    def concentrated(self, memory: Memory, rows: Integers) -> tuple[Floats, Floats]:
+    def concentrated(self, models: ModelParameters, rows: Integers) -> tuple[Floats, Floats]:
         """The coefficients and sigma2 in the user's units, and their covariance given the model."""
-        _, factor, fixed = self.regression(memory, rows)
+        _, factor, fixed = self.regression(models, rows)
         scale = self.batch.scale[rows]
         spread = self._basis @ np.linalg.inv(np.nan_to_num(factor[:, :-1, :-1], nan=1.0))
         coefficients = (fixed + np.einsum("pij,pj->pi", spread, factor[:, :-1, -1])) * scale[
@@ -167,25 +167,29 @@ class ExactLikelihood:
         basis = basis[:, abs(np.diag(triangle)) > 1e-10 * np.linalg.norm(columns, axis=1)]
         return self.batch.series - self.batch.series @ basis @ basis.T
 
-    def regression(self, memory: Memory, rows: Integers) -> Regression:
+    def regression(self, models: ModelParameters, rows: Integers) -> Regression:
         size = len(self.design.names) + 1
         log_determinant = np.full(len(rows), np.nan)
         factor = np.full((len(rows), size, size), np.nan)
-        levels = stationary_differences(memory.d, self.design.differences)
+        levels = stationary_differences(models.d, self.design.differences)
         for level in np.unique(levels).tolist():
-            points = np.flatnonzero((levels == level) & (memory.d - level < 0.5))
+            points = np.flatnonzero((levels == level) & (models.d - level < 0.5))
             removed = self.design.differences - level
-            shifted = Memory(memory.d[points] - level, memory.ar[points], memory.ma[points])
+            shifted = ModelParameters(
+                models.d[points] - level, models.ar[points], models.ma[points]
+            )
             log_r0, whole = self._factors(level, shifted, rows[points])
             diagonal = np.diagonal(whole, axis1=1, axis2=2)[:, :removed]
             log_determinant[points] = log_r0 + 2 * np.log(diagonal).sum(axis=1)
             factor[points] = whole[:, removed:, removed:]
         if self._basis.shape[1] == size - 1:
             return Regression(log_determinant, factor, np.zeros((len(rows), size - 1)))
-        return Regression(log_determinant, *self._constrain(factor, memory, rows))
+        return Regression(log_determinant, *self._constrain(factor, models, rows))
 
-    def _constrain(self, factor: Floats, memory: Memory, rows: Integers) -> tuple[Floats, Floats]:
-        fixed = self._offset + self.space.contract(memory)[:, self._free_terms] @ self._from_terms.T
+    def _constrain(
+        self, factor: Floats, models: ModelParameters, rows: Integers
+    ) -> tuple[Floats, Floats]:
+        fixed = self._offset + self.space.contract(models)[:, self._free_terms] @ self._from_terms.T
         if self.design.has_constant:
             fixed[:, 0] -= self.batch.center[rows]
         fixed /= self.batch.scale[rows, None]
@@ -193,7 +197,9 @@ class ExactLikelihood:
         columns = np.concatenate([factor[..., :-1] @ self._basis, response], axis=-1)
         return np.asarray(np.linalg.qr(columns, mode="r")), fixed
 
-    def _factors(self, level: int, memory: Memory, rows: Integers) -> tuple[Floats, Floats]:
+    def _factors(
+        self, level: int, models: ModelParameters, rows: Integers
+    ) -> tuple[Floats, Floats]:
         """``log|R0|``, and the QR triangle of the whitened binomials, regressors and series."""
         removed = self.design.differences - level
         # Taking out what the regression would remove anyway keeps it from cancelling there.
@@ -203,14 +209,14 @@ class ExactLikelihood:
         )
         regressors = difference(self.design.columns, level)
         degrees = removed + self.design.has_constant
-        order = max(memory.ar.shape[1], memory.ma.shape[1])
+        order = max(models.ar.shape[1], models.ma.shape[1])
         size = degrees + len(regressors) + 1
         log_determinants, factors = np.empty(len(rows)), np.empty((len(rows), size, size))
         values = 64 + 4 * order if order else series.shape[1] * (len(regressors) + 1)
         step = max(1, _CHUNK_VALUES // values)
         for start in range(0, len(rows), step):
             chunk = slice(start, start + step)
-            d, ar, ma = (part[chunk] for part in memory)
+            d, ar, ma = (part[chunk] for part in models)
             if order:
                 from estimators.model.schur import schur_factors
 

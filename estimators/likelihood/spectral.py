@@ -11,7 +11,7 @@ from estimators.model.spectrum import (
     periodogram,
     polynomial_gain,
 )
-from estimators.optimize.coordinates import Memory
+from estimators.optimize.coordinates import ModelParameters
 from estimators.support.arrays import Floats, Integers
 
 # Spectral values worked on at once, few enough to stay in cache.
@@ -40,8 +40,8 @@ class WhittleLikelihood:
         frequencies = fourier_frequencies(series.shape[1])
         return cls(frequencies, periodogram(series), np.zeros(len(series), np.intp) + differences)
 
-    def __call__(self, memory: Memory, rows: Integers) -> Floats:
-        return self.from_sums(*self.sums(memory, rows))
+    def __call__(self, models: ModelParameters, rows: Integers) -> Floats:
+        return self.from_sums(*self.sums(models, rows))
 
     def from_sums(self, ratio: Floats, log_shape: Floats) -> Floats:
         """The criterion from the sums of ``I / g`` and ``log g``."""
@@ -49,24 +49,24 @@ class WhittleLikelihood:
         fit = count * (1 + np.log(ratio / count)) if self.profiled else ratio
         return -(fit + log_shape + 2 * count * math.log(2 * math.pi))
 
-    def sums(self, memory: Memory, rows: Integers) -> tuple[Floats, Floats]:
+    def sums(self, models: ModelParameters, rows: Integers) -> tuple[Floats, Floats]:
         """The sums of ``I / g`` and of ``log g``."""
         log_gain = log_difference_gain(self.frequencies)
-        d = memory.d - self.differences[rows]
+        d = models.d - self.differences[rows]
         ratio, log_shape = np.empty(len(rows)), -d * log_gain.sum()
         step = max(1, _CHUNK_VALUES // len(log_gain))
         for start in range(0, len(rows), step):
             chunk = slice(start, start + step)
             inverse = np.exp(d[chunk, None] * log_gain)
-            if memory.ar.size or memory.ma.size:
-                short_run = polynomial_gain(-memory.ar[chunk], self.frequencies)
-                short_run /= polynomial_gain(memory.ma[chunk], self.frequencies)
+            if models.ar.size or models.ma.size:
+                short_run = polynomial_gain(-models.ar[chunk], self.frequencies)
+                short_run /= polynomial_gain(models.ma[chunk], self.frequencies)
                 inverse *= short_run
                 log_shape[chunk] -= np.log(short_run).sum(axis=1)
             ratio[chunk] = np.vecdot(inverse, self.periodograms[rows[chunk]])
         return ratio, log_shape
 
-    def maximize_noise(self, d_min: float, d_max: float) -> tuple[Floats, Floats, Floats]:
+    def maximize_over_d(self, d_min: float, d_max: float) -> tuple[Floats, Floats, Floats]:
         """Without ARMA terms: the best d, its information, and the sum of ``I / g`` there.
 
         That sum is a power series in d, whose coefficients are one matrix product. The criterion

@@ -37,13 +37,13 @@ def minimize_series(
             total, mean = value * math.exp(rate * x), first / value + rate
             variance = second / value - (first / value) ** 2
             slope = (count if profiled else total) * mean - drift
-            bend = count * variance if profiled else total * (variance + mean**2)
-            result[0, row], result[1, row], result[2, row] = x, bend, total
+            second_derivative = count * variance if profiled else total * (variance + mean**2)
+            result[0, row], result[1, row], result[2, row] = x, second_derivative, total
             if slope > 0:
                 high, high_seen = x, True
             else:
                 low, low_seen = x, True
-            step = -slope / abs(bend)
+            step = -slope / abs(second_derivative)
             if not abs(step) > 1e-13 or high - low < 1e-13:
                 break
             if x + step <= low:

@@ -5,7 +5,7 @@ import numpy as np
 from estimators.likelihood.spectral import WhittleLikelihood
 from estimators.model.filters import difference
 from estimators.optimize.coordinates import Space
-from estimators.optimize.starts import around, scattered_offsets, spread_starts
+from estimators.optimize.starts import around, scattered_offsets, usual_starts
 from estimators.support.arrays import Floats
 
 _LEVELS = range(-2, 4)
@@ -24,7 +24,7 @@ def pilot(series: Floats) -> Floats:
         for level in np.unique(levels).tolist():
             suited[levels == level] = difference(series[levels == level], level)[:, :length]
         likelihood = WhittleLikelihood.of(suited, levels)
-        d = likelihood.maximize_noise(_LEVELS[0] - 1, _LEVELS[-1] + 1)[0]
+        d = likelihood.maximize_over_d(_LEVELS[0] - 1, _LEVELS[-1] + 1)[0]
         moved = np.clip(levels + (d - levels > 0.55) - (d - levels < -0.55), _LEVELS[0], n - length)
         if (moved == levels).all():
             break
@@ -37,7 +37,7 @@ def arma_starts(d: Floats, space: Space, extra: int) -> Floats:
     # Rounded, so that the search takes the same path whatever rounding d has picked up.
     d = d.round(3)
     count = extra + (12 if space.constraint else 0)
-    starts = np.hstack([spread_starts(d, space), around(d, scattered_offsets(space, count), space)])
+    starts = np.hstack([usual_starts(d, space), around(d, scattered_offsets(space, count), space)])
     if space.constraint is None:
         return starts
     offset, basis, _ = space.constraint

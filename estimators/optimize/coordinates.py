@@ -30,12 +30,15 @@ def root_sizes(ma: Floats) -> Floats:
     return np.asarray(abs(inverse_roots(-ma)) ** len(ma), float)
 
 
-class Memory(NamedTuple):
+class ModelParameters(NamedTuple):
     """d and the whole AR and MA coefficient vectors, a row for each point."""
 
     d: Floats
     ar: Floats
     ma: Floats
+
+
+Memory = ModelParameters
 
 
 @dataclass(frozen=True, eq=False)
@@ -127,29 +130,29 @@ class Space:
             )
         return np.clip(points[:, self.free], *self.box)
 
-    def expand(self, natural: Floats) -> Memory:
+    def expand(self, natural: Floats) -> ModelParameters:
         """Natural vectors with zeros filled in at the lags that are left out."""
         ar = np.zeros((len(natural), max(self.ar_lags, default=0)))
         ma = np.zeros((len(natural), max(self.ma_lags, default=0)))
         ar[:, [lag - 1 for lag in self.ar_lags]] = natural[:, self._ar]
         ma[:, [lag - 1 for lag in self.ma_lags]] = natural[:, self._ma]
-        return Memory(natural[:, 0].copy(), ar, ma)
+        return ModelParameters(natural[:, 0].copy(), ar, ma)
 
-    def contract(self, memory: Memory) -> Floats:
+    def contract(self, models: ModelParameters) -> Floats:
         """The inverse of `expand`."""
-        ar = memory.ar[:, [lag - 1 for lag in self.ar_lags]]
-        return np.column_stack([memory.d, ar, memory.ma[:, [lag - 1 for lag in self.ma_lags]]])
+        ar = models.ar[:, [lag - 1 for lag in self.ar_lags]]
+        return np.column_stack([models.d, ar, models.ma[:, [lag - 1 for lag in self.ma_lags]]])
 
-    def memory(self, points: Floats, any_ma: bool = False) -> Memory:
+    def models(self, points: Floats, any_ma: bool = False) -> ModelParameters:
         """The model at each point; its d is NaN where the model is not allowed."""
-        memory = self.expand(self.natural(points))
+        models = self.expand(self.natural(points))
         ma_lags = () if any_ma else self.ma_lags
-        for lags, coefficients in ((self.ar_lags, memory.ar), (ma_lags, -memory.ma)):
+        for lags, coefficients in ((self.ar_lags, models.ar), (ma_lags, -models.ma)):
             if lags and not self._by_partials(lags):
-                memory.d[~(abs(to_partial(coefficients)) <= PARTIAL_LIMIT).all(axis=1)] = np.nan
+                models.d[~(abs(to_partial(coefficients)) <= PARTIAL_LIMIT).all(axis=1)] = np.nan
         if not self.d_is_free:
-            memory.d[(memory.d < self.d_min) | (memory.d > self.d_max)] = np.nan
-        return memory
+            models.d[(models.d < self.d_min) | (models.d > self.d_max)] = np.nan
+        return models
 
     def admits(self, natural: Floats) -> Flags:
         """Which natural vectors are stationary and invertible, with any free d in its range."""

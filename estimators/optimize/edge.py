@@ -25,7 +25,7 @@ def follow_edge(found: Maxima, across: Objective, space: Space, max_iterations: 
         point = found.point[problem]
         for size in EDGE_SIZES:
             point, value, converged = _climb(across, problem, space, point, size, max_iterations)
-            if np.isfinite(space.memory(point[None]).d[0]):
+            if np.isfinite(space.models(point[None]).d[0]):
                 # The stalled point may be a little nearer the edge than `size` allows.
                 if value > found.value[problem] - 0.01 * converged:
                     found.point[problem], found.value[problem] = point, value

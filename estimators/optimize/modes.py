@@ -7,13 +7,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from estimators.optimize.coordinates import Memory, Space
+from estimators.optimize.coordinates import ModelParameters, Space
 from estimators.optimize.edge import follow_edge
 from estimators.optimize.newton import Maxima, Objective, covariance, jacobian, maximize
 from estimators.result import Estimates, Parameter, Status
 from estimators.support.arrays import Flags, Floats, Integers
 
-Criterion = Callable[[Memory, Integers], Floats]
+Criterion = Callable[[ModelParameters, Integers], Floats]
 """Given models and the series that each is for, values on the scale of a log-likelihood."""
 
 # Searches closer than this in every coordinate are climbing the same mode.
@@ -148,11 +148,13 @@ def on_points(
 
     def objective(points: Floats, problems: Integers) -> Floats:
         rows = problems if series is None else series[problems]
-        memory = space.memory(points, any_ma)
-        allowed = np.isfinite(memory.d)
+        models = space.models(points, any_ma)
+        allowed = np.isfinite(models.d)
         values = np.full(len(points), np.nan)
         if allowed.any():
-            values[allowed] = criterion(Memory(*(part[allowed] for part in memory)), rows[allowed])
+            values[allowed] = criterion(
+                ModelParameters(*(part[allowed] for part in models)), rows[allowed]
+            )
         return values
 
     return objective
@@ -205,4 +207,4 @@ def find_modes(
 
 def for_rows(criterion: Criterion, rows: Integers) -> Criterion:
     """The criterion for a batch made of these rows."""
-    return lambda memory, places: criterion(memory, rows[places])
+    return lambda models, places: criterion(models, rows[places])

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from estimators.optimize.coordinates import Memory, Space
+from estimators.optimize.coordinates import ModelParameters, Space
 from estimators.optimize.modes import Criterion, Modes, find_modes
 from estimators.support.arrays import Flags, Floats, Integers
 
@@ -16,8 +16,8 @@ def profile(criterion: Criterion, space: Space, d: Floats | float, starts: Float
     if space.constraint is not None and space.d_is_free and space.constraint[1][1:, 0].any():
         raise ValueError("There is no profile in d when a constraint ties d to the ARMA terms.")
 
-    def held(memory: Memory, rows: Integers) -> Floats:
-        return criterion(memory._replace(d=np.asarray(d)[rows]), rows)
+    def held(models: ModelParameters, rows: Integers) -> Floats:
+        return criterion(models._replace(d=np.asarray(d)[rows]), rows)
 
     return find_modes(held, space.with_d(space.d_min), starts)
 

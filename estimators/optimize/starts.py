@@ -14,14 +14,14 @@ def grid_starts(criterion: Criterion, space: Space, size: int, step: float) -> F
     """For a model with d alone: every local maximum on a grid over its range."""
     count = max(1, round((space.d_max - space.d_min) / step))
     grid = space.d_min + (np.arange(count) + 0.5) * (space.d_max - space.d_min) / count
-    memory = space.expand(np.tile(grid, size)[:, None])
-    values = criterion(memory, np.repeat(np.arange(size), count)).reshape(size, count)
+    models = space.expand(np.tile(grid, size)[:, None])
+    values = criterion(models, np.repeat(np.arange(size), count)).reshape(size, count)
     padded = np.pad(np.nan_to_num(values, nan=-np.inf), ((0, 0), (1, 1)), constant_values=-np.inf)
     peak = (values >= padded[:, :-2]) & (values >= padded[:, 2:])
     return np.where(peak, grid, np.nan)[..., None]
 
 
-def spread_starts(d: Floats, space: Space) -> Floats:
+def usual_starts(d: Floats, space: Space) -> Floats:
     """Starts around each series' estimate of d under a model without ARMA terms.
 
     Modes arise where the terms can stand in for each other: an AR root near 1 for a unit of d, an

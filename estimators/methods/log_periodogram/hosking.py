@@ -17,9 +17,9 @@ from estimators.methods.log_periodogram.log_spectrum import (
 )
 from estimators.methods.log_periodogram.robinson import Bandwidth, Tau, Trim
 from estimators.methods.residual.information import fisher_information, inverse
-from estimators.optimize.coordinates import Memory, Space
+from estimators.optimize.coordinates import ModelParameters, Space
 from estimators.optimize.modes import find_modes, wald_parameters
-from estimators.optimize.starts import spread_starts
+from estimators.optimize.starts import usual_starts
 from estimators.orders import OrderOptions
 from estimators.registry import get_method
 from estimators.result import Estimates, Parameter, Status
@@ -61,7 +61,7 @@ def _estimate(batch: Batch, options: HoskingOptions) -> Estimates:
     regression: Regression = options.base_options().regression(batch)
     space = Space(0.0, 0.0, options.ar_terms, options.ma_terms)
     d = regression.estimate(batch.series)
-    first, unit_root = _with_arma(batch.series, d, space, spread_starts(np.zeros(len(d)), space))
+    first, unit_root = _with_arma(batch.series, d, space, usual_starts(np.zeros(len(d)), space))
     current, passes = first.copy(), np.ones(batch.size)
     active = np.flatnonzero(np.isfinite(d) & bool(options.term_names))
     for _ in range(options.max_iterations - 1):
@@ -107,18 +107,18 @@ def _with_arma(series: Floats, d: Floats, space: Space, starts: Floats) -> tuple
     mean = np.vecdot(short_run, constant) / np.vecdot(constant, constant)
     short_run = short_run - mean[:, None] * constant
 
-    def criterion(memory: Memory, rows: Integers) -> Floats:
-        return -n / 2 * np.log(residual_products(short_run, rows, memory.ar, memory.ma, 0)[:, 0])
+    def criterion(models: ModelParameters, rows: Integers) -> Floats:
+        return -n / 2 * np.log(residual_products(short_run, rows, models.ar, models.ma, 0)[:, 0])
 
     points = find_modes(criterion, space, starts).best
     return np.column_stack([d, space.natural(points)[:, 1:]]), space.near_unit_root(points)
 
 
-def _without_arma(series: Floats, memory: Memory) -> Floats:
+def _without_arma(series: Floats, models: ModelParameters) -> Floats:
     """Step 4: what is left should be fractional noise."""
     from estimators.methods.residual.kernels import arma_residuals
 
-    return Batch(arma_residuals(series, memory.ar, memory.ma)).series
+    return Batch(arma_residuals(series, models.ar, models.ma)).series
 
 
 def _parameters(batch: Batch, space: Space, natural: Floats, se: Floats) -> dict[str, Parameter]:

@@ -174,6 +174,7 @@ def _method(name: str, summary: str, options: type[BndOptions]) -> Method[Any]:
         max_length=lambda options: options.method.max_length(options.at(0.5)),
         has_interval=lambda options: options.scale == "profiled",
         takes_regressors=True,
+        has_exact_likelihood=lambda options: options.likelihood == "exact",
     )
 
 

@@ -19,7 +19,7 @@ from estimators.methods.parametric.whittle import (
     flag_empty_spectrum,
 )
 from estimators.model.autocovariance import autocovariances
-from estimators.optimize.coordinates import Memory, Space
+from estimators.optimize.coordinates import ModelParameters, Space
 from estimators.optimize.modes import Modes, find_modes
 from estimators.optimize.newton import jacobian
 from estimators.optimize.profiles import is_rising
@@ -49,23 +49,23 @@ class DebiasedLikelihood:
     whittle: WhittleLikelihood
     length: int
 
-    def __call__(self, memory: Memory, rows: Integers) -> Floats:
+    def __call__(self, models: ModelParameters, rows: Integers) -> Floats:
         values = np.empty(len(rows))
         step = max(1, _CHUNK_VALUES // self.length)
         for start in range(0, len(rows), step):
             chunk = slice(start, start + step)
-            shape = self.shape(Memory(*(part[chunk] for part in memory)))
+            shape = self.shape(ModelParameters(*(part[chunk] for part in models)))
             ratio = (self.whittle.periodograms[rows[chunk]] / shape).sum(axis=1)
             values[chunk] = self.whittle.from_sums(ratio, np.log(shape).sum(axis=1))
         return values
 
-    def covariances(self, memory: Memory) -> Floats:
-        d = memory.d - self.whittle.differences[0]
-        return autocovariances(self.length, d, memory.ar, memory.ma)
+    def covariances(self, models: ModelParameters) -> Floats:
+        d = models.d - self.whittle.differences[0]
+        return autocovariances(self.length, d, models.ar, models.ma)
 
-    def shape(self, memory: Memory) -> Floats:
+    def shape(self, models: ModelParameters) -> Floats:
         """``2 pi`` times the expected periodogram at unit innovation variance."""
-        covariances = self.covariances(memory)
+        covariances = self.covariances(models)
         transform = fft.rfft(covariances * (1 - np.arange(self.length) / self.length))
         return 2 * transform[:, 1 : (self.length + 1) // 2].real - covariances[:, :1]
 
@@ -79,7 +79,7 @@ def sandwich(likelihood: DebiasedLikelihood, modes: Modes) -> Floats:
     """
     space, n = modes.space, likelihood.length
     rows, count = np.arange(len(modes.best)), (n - 1) // 2
-    memory = space.expand(space.natural(modes.best))
+    models = space.expand(space.natural(modes.best))
 
     def log_shape(points: Floats, _: Integers) -> Floats:
         return np.log(likelihood.shape(space.expand(space.natural(points))))
@@ -90,9 +90,9 @@ def sandwich(likelihood: DebiasedLikelihood, modes: Modes) -> Floats:
     slopes[held] = 0
     information = slopes @ slopes.swapaxes(1, 2)
     weights = np.zeros((*slopes.shape[:2], n))
-    weights[..., 1 : count + 1] = slopes / likelihood.shape(memory)[:, None]
+    weights[..., 1 : count + 1] = slopes / likelihood.shape(models)[:, None]
     weights[..., n - count :] = weights[..., count:0:-1]
-    sines = fft.fft(likelihood.covariances(memory)).imag[:, None]
+    sines = fft.fft(likelihood.covariances(models)).imag[:, None]
     kernel = fft.rfft(np.r_[0, (n * np.sin(np.pi * np.arange(1, n) / n)) ** -2.0]).real
 
     def pair(first: Floats, second: Floats) -> Floats:

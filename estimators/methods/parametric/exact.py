@@ -155,4 +155,5 @@ EXACT = Method(
     max_length=_longest,
     has_interval=lambda options: not options.smemory,
     takes_regressors=True,
+    has_exact_likelihood=lambda options: True,
 )

@@ -71,7 +71,7 @@ def _problem(batch: Batch, options: WhittleOptions) -> tuple[WhittleLikelihood, 
 
 
 def _starts(likelihood: WhittleLikelihood, space: Space, options: WhittleOptions) -> Floats:
-    d = likelihood.maximize_noise(space.d_min, space.d_max)[0]
+    d = likelihood.maximize_over_d(space.d_min, space.d_max)[0]
     starts = arma_starts(d, space, options.extra_starts)
     if not space.ar_lags:
         return starts
@@ -104,7 +104,7 @@ def estimate(batch: Batch, options: WhittleOptions) -> Estimates:
         ratio, _ = likelihood.sums(space.expand(modes.natural[:, 0]), np.arange(batch.size))
         at_bound = rising_near_estimate(modes, options)
     else:
-        d, information, ratio = likelihood.maximize_noise(options.d_min, options.d_max)
+        d, information, ratio = likelihood.maximize_over_d(options.d_min, options.d_max)
         log_shape = (options.times - d) * log_difference_gain(likelihood.frequencies).sum()
         estimates = Estimates.of(
             {"d": Parameter.wald(d, information**-0.5, batch.level)},

@@ -14,9 +14,9 @@ from pydantic import Field, model_validator
 
 from estimators.batch import Batch
 from estimators.methods.residual.information import inverse
-from estimators.optimize.coordinates import Memory, Space
+from estimators.optimize.coordinates import ModelParameters, Space
 from estimators.optimize.modes import Criterion, find_modes, wald_parameters
-from estimators.optimize.starts import spread_starts
+from estimators.optimize.starts import usual_starts
 from estimators.orders import OrderOptions
 from estimators.result import Estimates, Parameter, Status
 from estimators.support.arrays import Flags, Floats, Integers
@@ -78,7 +78,7 @@ class Differenced:
         size = fft.next_fast_len(2 * series.shape[1] - 1, real=True)
         return cls(m, series.shape[1], size, fft.rfft(series, size))
 
-    def products(self, memory: Memory, rows: Integers, lags: int) -> Floats:
+    def products(self, models: ModelParameters, rows: Integers, lags: int) -> Floats:
         """The residuals' autocovariances under each model."""
         from scipy import fft
 
@@ -90,12 +90,12 @@ class Differenced:
         for start in range(0, len(rows), step):
             part = slice(start, start + step)
             # Finite differences and grids repeat values of d: filter each series by each once.
-            pairs, pair = np.unique(rows[part] + 1j * memory.d[part], return_inverse=True)
+            pairs, pair = np.unique(rows[part] + 1j * models.d[part], return_inverse=True)
             values, value = np.unique(pairs.imag - self.m, return_inverse=True)
             filtered = fft.rfft(fractional_weights(values, self.length), self.size)[value]
             filtered *= self.transform[pairs.real.astype(np.intp)]
             noise = fft.irfft(filtered, self.size, overwrite_x=True)[:, : self.length].copy()
-            products[part] = residual_products(noise, pair, memory.ar[part], memory.ma[part], lags)
+            products[part] = residual_products(noise, pair, models.ar[part], models.ma[part], lags)
         return products
 
 
@@ -131,7 +131,7 @@ def least_squares(batch: Batch, options: TruncatedOptions) -> Solution:
         best = _highest(batch, plain, _screened_starts(batch, plain))
         if not options.term_names:
             return best
-        starts, full = spread_starts(best.natural[:, 0], space), pieces(space)
+        starts, full = usual_starts(best.natural[:, 0], space), pieces(space)
         return _highest(batch, full, [_starts_near(piece.space, starts, 0.5) for piece in full])
 
     key = ("least squares", options.mean, space.d_min, space.d_max, *space.names)
@@ -180,7 +180,7 @@ def _pieces(batch: Batch, mean: str, space: Space, loss: Loss, lags: int) -> lis
         return Piece(
             series,
             replace(space, d_min=max(space.d_min, m - 0.5), d_max=min(space.d_max, m + 0.5)),
-            lambda memory, rows: -batch.n / 2 * loss(series.products(memory, rows, lags)),
+            lambda models, rows: -batch.n / 2 * loss(series.products(models, rows, lags)),
         )
 
     return [piece(m) for m in range(math.floor(space.d_min + 0.5), math.ceil(space.d_max + 0.5))]
@@ -221,7 +221,7 @@ def _highest(batch: Batch, pieces: list[Piece], starts: list[Floats]) -> Solutio
         points = modes.best[rows]
         height[rows] = modes.maxima.value[rows, 0]
         best.natural[rows] = piece.space.natural(points)
-        best.mean_square[rows] = piece.series.products(piece.space.memory(points), rows, 0)[:, 0]
+        best.mean_square[rows] = piece.series.products(piece.space.models(points), rows, 0)[:, 0]
         best.differences[rows] = piece.series.m
         best.converged[rows] = modes.maxima.converged[rows, 0]
         best.unit_root[rows] = piece.space.near_unit_root(points)

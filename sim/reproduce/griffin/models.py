@@ -11,7 +11,7 @@ from estimators.batch import Batch
 from estimators.likelihood.options import ExactOptions, differences_below
 from estimators.likelihood.restricted import ExactLikelihood
 from estimators.likelihood.spectral import WhittleLikelihood
-from estimators.optimize.coordinates import Memory
+from estimators.optimize.coordinates import ModelParameters
 from estimators.optimize.modes import Criterion
 from estimators.support.arrays import Floats
 from sim.reproduce.workspace import Workspace
@@ -50,8 +50,8 @@ class Model:
             term.reshape(-1, 1).copy() if self.term == name else np.empty((d.size, 0))
             for name in ("ar1", "ma1")
         )
-        memory = Memory(d.flatten(), ar, ma)
-        return self._criterion(method, d_max)(memory, np.zeros(d.size, np.intp)).reshape(d.shape)
+        grid = ModelParameters(d.flatten(), ar, ma)
+        return self._criterion(method, d_max)(grid, np.zeros(d.size, np.intp)).reshape(d.shape)
 
     def _criterion(self, method: str, d_max: float) -> Criterion:
         if method == "exact":
