@@ -11,7 +11,7 @@ from estimators.result import Estimates, Status, gather
 
 
 def length_problem(n: int, method: Method[MethodOptions], options: MethodOptions) -> str | None:
-    """Why the method cannot fit series of length n; None if it can."""
+    """Say why the method cannot fit series of length n, or return None if it can."""
     if n < (shortest := method.min_length(options)):
         return f"the series is too short: {n} values, and {method.name} needs at least {shortest}"
     if n > (longest := method.max_length(options)):
@@ -22,18 +22,61 @@ def length_problem(n: int, method: Method[MethodOptions], options: MethodOptions
     return None
 
 
-def evaluate(batch: Batch, method: Method[MethodOptions], options: MethodOptions) -> Estimates:
-    """Fit every series. A series that cannot be fitted gets a failed row with the cause.
+def evaluate(
+    batch: Batch, method: Method[MethodOptions], options: MethodOptions, *, catch_bugs: bool = False
+) -> Estimates:
+    """Fit every series of a batch, giving a failed row with its cause to one that cannot be fitted.
 
-    Pass the same batch to several methods and they share their work.
+    Parameters
+    ----------
+    batch
+        The series. Methods that are given the same batch share their work.
+    method, options
+        The method, and its options as `Method.parse` returns them.
+    catch_bugs : bool, default False
+        Whether an unexpected exception in the method fails only the series that raises it. A study
+        sets this, so that a bug costs one row and not a night's run.
+
+    Returns
+    -------
+    Estimates
+        An entry for each series.
+
+    Examples
+    --------
+    >>> from estimators.registry import get_method
+    >>> gph = get_method("gph")
+    >>> batch = Batch(np.array([np.sqrt(np.arange(50.0)), np.ones(50)]))
+    >>> evaluate(batch, gph, gph.parse({})).message.tolist()
+    ['', 'the series is constant']
     """
     if problem := length_problem(batch.n, method, options):
         return Estimates.failures(batch.size, problem)
     _reuse_freed_memory()
+
+    def estimate(part: Batch) -> Estimates:
+        try:
+            with np.errstate(all="ignore"):
+                return _blank_failures(method.estimate(part, options))
+        except np.linalg.LinAlgError as error:
+            cause = str(error)
+        except ValueError as error:
+            return Estimates.failures(part.size, str(error))
+        except Exception as error:
+            # A fault of the machine must not be stored as the estimator's.
+            if not catch_bugs or isinstance(error, MemoryError | ImportError | OSError):
+                raise
+            cause = f"internal error: {type(error).__name__}: {error}"[:300].removesuffix(": ")
+        if part.size == 1:
+            return Estimates.failures(1, cause)
+        # One series has stopped all the others, so find it by halving.
+        halves = np.array_split(np.arange(part.size), 2)
+        return gather(part.size, [(r, estimate(part.take(r)), r - r[0]) for r in halves])
+
     finite = np.isfinite(batch.scale)
     usable = finite & (batch.scale > 0)
     if batch.size and usable.all():
-        return _estimate(batch, method, options)
+        return estimate(batch)
     parts = []
     for where, cause in (
         (~finite, "the series has a missing or infinite value"),
@@ -42,7 +85,7 @@ def evaluate(batch: Batch, method: Method[MethodOptions], options: MethodOptions
         rows = np.flatnonzero(where)
         parts.append((rows, Estimates.failures(len(rows), cause), np.arange(len(rows))))
     if (rows := np.flatnonzero(usable)).size:
-        parts.append((rows, _estimate(batch.take(rows), method, options), np.arange(len(rows))))
+        parts.append((rows, estimate(batch.take(rows)), np.arange(len(rows))))
     return gather(batch.size, parts)
 
 
@@ -56,22 +99,13 @@ def _reuse_freed_memory() -> None:
     np.empty(30 << 20, np.uint8)
 
 
-def _estimate(batch: Batch, method: Method[MethodOptions], options: MethodOptions) -> Estimates:
-    try:
-        with np.errstate(all="ignore"):
-            estimates = method.estimate(batch, options)
-    except ValueError as error:
-        if batch.size == 1 or not isinstance(error, np.linalg.LinAlgError):
-            return Estimates.failures(batch.size, str(error))
-        # One series' singular matrix stops a whole stack of them; find it by halving.
-        halves = np.array_split(np.arange(batch.size), 2)
-        fits = [_estimate(batch.take(rows), method, options) for rows in halves]
-        return gather(batch.size, [(r, f, r - r[0]) for r, f in zip(halves, fits, strict=True)])
+def _blank_failures(estimates: Estimates) -> Estimates:
+    """Fail the rows that have no finite estimate, and set every number of a failed row to NaN."""
     undefined = ~np.isfinite(estimates.params["d"].estimate)
     estimates = estimates.flag(undefined, Status.FAILED, "the estimate is not a finite number")
     failed = estimates.status == Status.FAILED
     if not failed.any():
         return estimates
     kept = np.flatnonzero(~failed)
-    blanked = gather(batch.size, [(kept, estimates, kept)])
+    blanked = gather(len(estimates), [(kept, estimates, kept)])
     return replace(blanked, status=estimates.status, message=estimates.message)

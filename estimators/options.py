@@ -1,13 +1,6 @@
 """The base of every method's options, and the error for a bad one."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 from pydantic import BaseModel, ConfigDict
-
-if TYPE_CHECKING:
-    pass
 
 
 class Options(BaseModel):

@@ -6,16 +6,31 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from enum import IntEnum
 from statistics import NormalDist
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
 from estimators.support.arrays import Flags, Floats, Integers
 
-if TYPE_CHECKING:
-    from estimators.methods.bayes.posterior import Posterior
-    from estimators.postestimation.model import FittedModel
+
+class Model(Protocol):
+    """A fitted model, such as `FittedModel`, whose module is in a layer above this one."""
+
+    @property
+    def params(self) -> Mapping[str, float]:
+        """The estimates by name."""
+
+    def simulate(self, size: int, generator: np.random.Generator) -> Floats:
+        """Draw series from the model, one a row."""
+
+
+class Draws(Protocol):
+    """Draws from a posterior, such as `Posterior`, whose module is in a layer above this one."""
+
+    @property
+    def chains(self) -> Mapping[str, Floats]:
+        """Each parameter's draws, of shape (chains, draws)."""
 
 
 class Status(IntEnum):
@@ -84,8 +99,8 @@ class Estimates:
     d_max: Floats
     loglik: Floats
     diagnostics: Mapping[str, Floats] = field(default_factory=dict)
-    model: Callable[[int], FittedModel] | None = None
-    posterior: Callable[[int], Posterior] | None = None
+    model: Callable[[int], Model] | None = None
+    posterior: Callable[[int], Draws] | None = None
     modes: Callable[[int], tuple[dict[str, float], ...]] | None = None
 
     @classmethod
@@ -96,8 +111,8 @@ class Estimates:
         d_max: Floats | float = np.nan,
         loglik: Floats | float = np.nan,
         diagnostics: Mapping[str, Floats] | None = None,
-        model: Callable[[int], FittedModel] | None = None,
-        posterior: Callable[[int], Posterior] | None = None,
+        model: Callable[[int], Model] | None = None,
+        posterior: Callable[[int], Draws] | None = None,
     ) -> Estimates:
         """Fits that are all ``ok``; `flag` marks the others."""
         size = len(params["d"].estimate)

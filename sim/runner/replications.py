@@ -1,6 +1,6 @@
 """Make a cell's series and fit them."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,7 +16,7 @@ from sim.storage.fits import Fits
 from sim.support import spans
 from sim.support.errors import StudyError
 from sim.support.spans import Spans
-from sim.usercode.calling import Request, error_text
+from sim.usercode.calling import Request
 from sim.usercode.function import Call
 from sim.usercode.host import call_isolated
 from sim.usercode.returns import Record, failure
@@ -67,30 +67,19 @@ class Replications:
             records = list(self.caller(estimator.call, request))
             parts.append(Fits.from_records(self.numbers, records))
         elif len(self.numbers):
-            parts += _built_in(estimator, self.batch, self.numbers)
+            parts.append(_built_in(estimator, self.batch, self.numbers))
         return Fits.join(parts).distinct()
 
 
-def _built_in(estimator: Estimator, batch: Batch, numbers: Integers) -> Iterator[Fits]:
+def _built_in(estimator: Estimator, batch: Batch, numbers: Integers) -> Fits:
     method = get_method(estimator.method)
     if str(method.version) != estimator.version:
         raise StudyError(
             f"{method.name} is at version {method.version} here, and the study's rows are of "
             f"version {estimator.version}. Use one release of arfima-sim throughout."
         )
-    options = method.parse(estimator.given)
-    try:
-        estimates = evaluate(batch, method, options)
-    except (MemoryError, ImportError, OSError):
-        raise  # The machine's fault, which must not be stored as the estimator's.
-    except Exception as error:
-        # A fault in a method should cost the series that meets it, and not a night's run.
-        if batch.size == 1:
-            yield Fits.from_records(numbers, [failure(f"internal error: {error_text(error)}")])
-        for rows in np.array_split(np.arange(batch.size), 2) if batch.size > 1 else ():
-            yield from _built_in(estimator, batch.take(rows), numbers[rows])
-    else:
-        yield Fits.from_estimates(numbers, estimates)
+    estimates = evaluate(batch, method, method.parse(estimator.given), catch_bugs=True)
+    return Fits.from_estimates(numbers, estimates)
 
 
 def _own_series(

@@ -54,5 +54,6 @@ def test_file_names_are_distinct_and_stay_in_the_folder():
 
 
 def test_specs_and_tables_load_no_plotting_library():
-    code = "import sys, figures.data.spec, figures.output.tables; sys.exit('matplotlib' in sys.modules)"
+    imports = "import sys, figures.data.spec, figures.output.tables"
+    code = f"{imports}; sys.exit('matplotlib' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
