@@ -10,7 +10,7 @@ from sim.analysis.status import survey
 from sim.design.study import Study
 from sim.storage.files import refresh, remove_abandoned, write_in, writing
 from sim.storage.layout import CODE, ESTIMATES, MANIFEST, SUMMARY, SUPERSEDED, WORK
-from sim.storage.locks import turn
+from sim.storage.locks import file_lock
 from sim.storage.manifest import describe, read_manifest, write_manifest
 from sim.storage.store import DamagedFileError, Slot, Store, name_parts, read_footer, set_aside
 from sim.support.errors import InputError
@@ -29,7 +29,7 @@ def prepare(study: Study, folder: Path, whole: bool = True) -> Store:
         _earlier_manifest(store, folder)
         for name in (WORK, ESTIMATES):
             (folder / name).mkdir(parents=True, exist_ok=True)
-        with turn(folder, MANIFEST):
+        with file_lock(folder, MANIFEST):
             earlier = _earlier_manifest(store, folder)
             changed = any(earlier.get(key) != value for key, value in description.items())
             if changed:
@@ -45,7 +45,7 @@ def prepare(study: Study, folder: Path, whole: bool = True) -> Store:
 
 def record_run(folder: Path, record: Mapping[str, Any]) -> None:
     """Add a run to the manifest, or bring its entry up to date."""
-    with writing(folder), turn(folder, MANIFEST):
+    with writing(folder), file_lock(folder, MANIFEST):
         refresh(folder)
         manifest = read_manifest(folder)
         runs = {run.get("id"): run for run in manifest["runs"]} | {record["id"]: record}
@@ -62,7 +62,7 @@ def set_aside_damaged(folder: Path) -> None:
     with writing(folder):
         for name, fault in survey(folder, thorough=True).faults.items():
             if fault == "damaged":
-                with turn(folder, name):
+                with file_lock(folder, name):
                     set_aside(folder, folder / ESTIMATES / name, damaged=True)
 
 
@@ -157,14 +157,14 @@ def _reconcile(study: Study, store: Store) -> None:
     for name in store.names():
         path = store.folder / ESTIMATES / name
         if obsolete(path):
-            with turn(store.folder, name):
+            with file_lock(store.folder, name):
                 if obsolete(path):
                     discard_summary(store.folder)
                     set_aside(store.folder, path)
     for path in sorted((store.folder / SUPERSEDED).glob("*.parquet")):
         stamp, _, name = path.name.partition("-")
         if (slot := slot_of(name)) and slot.stamp == stamp:
-            with turn(store.folder, name), suppress(FileNotFoundError, DamagedFileError):
+            with file_lock(store.folder, name), suppress(FileNotFoundError, DamagedFileError):
                 if read_footer(path) and not slot.path.exists():
                     path.replace(slot.path)
     for slot in filter(None, map(slot_of, store.names())):

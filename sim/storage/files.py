@@ -1,4 +1,4 @@
-"""Writing whole files, and taking turns, in a folder that many processes share."""
+"""Write whole files in a results folder that many processes share."""
 
 import errno
 import os
@@ -29,12 +29,12 @@ def writing(folder: Path) -> Iterator[None]:
 
 
 def write_in(folder: Path, path: Path, content: bytes | memoryview) -> None:
-    """Write through the folder's own scratch space, where no Parquet reader looks."""
+    """Replace a file whole, by way of the folder's ``.work``, where no Parquet reader looks."""
     write_whole(path, content, folder / WORK)
 
 
 def refresh(directory: Path) -> None:
-    """Opening a directory makes an NFS client check what it has cached of it."""
+    """Open a directory, which makes an NFS client check what it has cached of it."""
     with suppress(OSError), os.scandir(directory):
         pass
 

@@ -14,11 +14,12 @@ _LONGEST_WAIT = 60.0
 
 
 @contextmanager
-def turn(folder: Path, name: str) -> Iterator[None]:
-    """Be the only one to change the named file, if the file system can arrange that.
+def file_lock(folder: Path, name: str) -> Iterator[None]:
+    """Hold the lock on the named file of a results folder, if the file system gives one.
 
-    Some have no locks, and a suspended process can hold one for ever. Going on without it may
-    lose another's new rows, which a run notices and computes again. It never doubles a row.
+    Some file systems have no locks, and a suspended process can hold one for ever, so after a
+    minute the caller goes on without it. That may lose another writer's new rows, which a run
+    notices and computes again. It never doubles a row.
     """
     stem = "study" if name == MANIFEST else zlib.crc32(name.encode()) % _LOCKS
     path = str(folder / WORK / f"{stem}.lock")

@@ -26,7 +26,7 @@ from sim.storage.columns import FIT_COLUMNS, NUMBERS, SCHEMA, to_fits, to_table
 from sim.storage.files import refresh, write_in, writing
 from sim.storage.fits import Fits
 from sim.storage.layout import ESTIMATES, SUPERSEDED
-from sim.storage.locks import turn
+from sim.storage.locks import file_lock
 from sim.support import spans
 from sim.support.errors import StudyError
 from sim.support.keys import digest
@@ -139,7 +139,7 @@ class Slot:
     def add(self, fits: Fits | None = None) -> None:
         """Merge rows into the file, which also takes the estimator's present label."""
         folder = self.store.folder
-        with writing(folder), turn(folder, self.name):
+        with writing(folder), file_lock(folder, self.name):
             refresh(self.path.parent)
             try:
                 present = self.read()
