@@ -107,6 +107,7 @@ def fit_many(
 
 
 def _regressors_for(method: Method[Any], regressors: Any, n: int) -> Mapping[str, Floats]:
+    """Check the regressors, and that the method accepts them."""
     columns = as_regressors(regressors, n)
     if columns and not method.takes_regressors:
         raise ValueError(f"{method.name} takes no regressors. Use exact, bnd or bfr.")

@@ -25,7 +25,7 @@ from estimators.support.arrays import Flags, Floats, Integers
 from estimators.support.inputs import as_level, as_series
 
 
-class _Pooled:
+class _PooledLikelihood:
     """The sum of the series' profile log-likelihoods, as a `Criterion` for a batch of one."""
 
     def __init__(self, series: Mapping[str, Floats], options: ExactOptions) -> None:
@@ -55,11 +55,13 @@ class _Pooled:
         return total
 
     def rising(self) -> Flags:
+        """Check whether the likelihood is still rising at the upper bound on d."""
         if not self.space.d_is_free:
             raise ValueError("The constraints fix d, so there is no bound to choose. Use exact.")
         return is_rising(self, self.space, self.starts, self.options.delta)
 
     def fit(self, level: float) -> Estimates:
+        """Maximise the likelihood, and add each series' own mean and variance."""
         modes = find_modes(self, self.space, self.starts, self.options.max_iterations)
         covariance = modes.coordinate_covariance()
         estimates = modes.estimates(level, self.options.d_max, self.offset, covariance)
@@ -67,9 +69,9 @@ class _Pooled:
         for labels, likelihood in self.groups:
             points = np.repeat(modes.best, len(labels), axis=0)
             values, joint = general.joint_estimates(likelihood, points, covariance)
-            for label, own, spread in zip(labels, values, joint, strict=True):
+            for label, own, own_covariance in zip(labels, values, joint, strict=True):
                 names = [f"{name}[{label}]" for name in (*likelihood.design.names, "sigma2")]
-                variance = np.diag(spread)[None, common:]
+                variance = np.diag(own_covariance)[None, common:]
                 params |= wald_parameters(names, own[None, common:], variance, level)
         estimates = replace(estimates, params=params)
         estimates = flag_boundary(
@@ -124,7 +126,7 @@ def fit_shared(series: Any, method: str = "bfr", *, level: float = 0.95, **optio
             bounds = bounds_to_try(min(map(len, named.values())), parsed)
             estimates = _adaptive(named, parsed, bounds, level)
         else:
-            estimates = _Pooled(named, parsed).fit(level)
+            estimates = _PooledLikelihood(named, parsed).fit(level)
     if estimates.status[0] == Status.FAILED:
         raise ValueError(f"Cannot fit {chosen.name}: {estimates.message[0]}.")
     return Fit.from_row(estimates, chosen.name, dict(parsed), sum(map(len, named.values())), level)
@@ -133,9 +135,11 @@ def fit_shared(series: Any, method: str = "bfr", *, level: float = 0.95, **optio
 def _adaptive(
     series: Mapping[str, Floats], options: BndOptions, bounds: list[float], level: float
 ) -> Estimates:
+    """Choose the bound on d by the BND or BFR rule, and fit below it."""
+
     @cache
-    def pooled(bound: float) -> _Pooled:
-        return _Pooled(series, options.at(bound))
+    def pooled(bound: float) -> _PooledLikelihood:
+        return _PooledLikelihood(series, options.at(bound))
 
     return choose_bound(
         1,

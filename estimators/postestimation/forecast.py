@@ -8,7 +8,7 @@ import numpy as np
 
 from estimators.model.filters import fractional_weights
 from estimators.model.whitening import whitening_corner
-from estimators.postestimation.innovations import Errors, least_squares
+from estimators.postestimation.innovations import RegressionErrors, least_squares
 from estimators.result import Parameter
 from estimators.support.arrays import Floats
 from estimators.support.inputs import as_future_regressors, as_level
@@ -28,7 +28,7 @@ class Forecast:
 
 
 def predict(
-    errors: Errors,
+    errors: RegressionErrors,
     sigma2: float,
     steps: int,
     past: Mapping[str, Floats],
@@ -53,13 +53,14 @@ def predict(
     origin = errors.values[-1] if design.differences else 0.0
     continued = replace(errors, values=np.r_[errors.values - origin, np.zeros(steps)])
     polynomials, whitened, _ = continued.whitened()
-    coefficients, spread = least_squares(polynomials[:, :-steps], whitened[:-steps])
-    corner = whitening_corner(len(whitened), steps, errors.d - errors.level, errors.ar, errors.ma)
-    undo = np.tril(toeplitz(fractional_weights(-errors.level, steps)))
+    coefficients, root = least_squares(polynomials[:, :-steps], whitened[:-steps])
+    differences = errors.stationary_differences
+    corner = whitening_corner(len(whitened), steps, errors.d - differences, errors.ar, errors.ma)
+    undo = np.tril(toeplitz(fractional_weights(-differences, steps)))
     response = undo @ solve_triangular(corner, np.eye(steps), lower=True)
     ahead = polynomials[:, -steps:].T
     mean = regression + origin + response @ (ahead @ coefficients - whitened[-steps:])
-    loadings = np.hstack([response, response @ ahead @ spread])
+    loadings = np.hstack([response, response @ ahead @ root])
     covariance = sigma2 * loadings @ loadings.T
     values = Parameter.wald(mean, np.sqrt(np.diag(covariance)), as_level(level))
     return Forecast(mean, values.se, values.lower, values.upper, covariance)

@@ -14,7 +14,7 @@ from estimators.support.arrays import Floats
 
 
 @dataclass(frozen=True, eq=False)
-class Errors:
+class RegressionErrors:
     """A series less its regression part, and the ARFIMA model that it follows."""
 
     values: Floats
@@ -25,30 +25,37 @@ class Errors:
     ma: Floats
 
     @classmethod
-    def at(cls, likelihood: ExactLikelihood, params: Floats) -> Errors:
-        """For the likelihood's first series; `params` is a natural vector, coefficients, sigma2."""
+    def at(cls, likelihood: ExactLikelihood, params: Floats) -> RegressionErrors:
+        """Take the regression part out of the likelihood's first series.
+
+        `params` holds d, the ARMA coefficients, the regression coefficients and sigma2.
+        """
         count = len(likelihood.space.names)
         d, ar, ma = likelihood.space.expand(params[None, :count])
         values = likelihood.batch.raw[0] - params[count:-1] @ likelihood.design.rows
         return cls(values, params[count:-1], likelihood.design, float(d[0]), ar[0], ma[0])
 
     @property
-    def level(self) -> int:
-        """The differences that make the errors stationary and well conditioned."""
+    def stationary_differences(self) -> int:
+        """How many differences (sums, if negative) bring d into about [-0.5, 0.5)."""
         return int(stationary_differences(self.d, self.design.differences))
 
     def whitened(self) -> tuple[Floats, Floats, Floats]:
-        """The whitened polynomials that differencing removes, the whitened errors, and their log
-        prediction variances."""
+        """Whiten the polynomials that differencing removes, and the errors.
+
+        The third result is the log variance of each one-step prediction.
+        """
         from estimators.model.recursions import whiten_binomials
 
-        stationary = difference(self.values, self.level)[None]
-        values, partial, log_variance = whiten(stationary, self.d - self.level, self.ar, self.ma)
-        degrees = self.design.differences - self.level
+        stationary = difference(self.values, self.stationary_differences)[None]
+        values, partial, log_variance = whiten(
+            stationary, self.d - self.stationary_differences, self.ar, self.ma
+        )
+        degrees = self.design.differences - self.stationary_differences
         return whiten_binomials(partial, np.exp(log_variance), degrees), values[0], log_variance
 
     def innovations(self) -> tuple[Floats, Floats]:
-        """The differenced series' prediction errors, whitened, and their log variances."""
+        """Return the differences' standardised prediction errors, and their log variances."""
         from estimators.model.recursions import recursive_residuals
 
         polynomials, values, log_variance = self.whitened()
@@ -56,44 +63,44 @@ class Errors:
         return residuals, log_variance[len(polynomials) :] + log_inflation
 
     def detrended(self, times: int) -> Floats:
-        """Some differences of the errors, less the polynomial that the model leaves unknown."""
+        """Difference the errors, and subtract the polynomial that the model leaves unknown."""
         from scipy.special import comb
 
         stationary = difference(self.values, times)
         polynomials, values, _ = self.whitened()
-        coefficients = least_squares(polynomials, values)[0][times - self.level :]
+        coefficients = least_squares(polynomials, values)[0][times - self.stationary_differences :]
         binomials = comb(np.arange(len(stationary)), np.arange(len(coefficients))[:, None])
         return stationary - coefficients @ binomials
 
 
 def least_squares(columns: Floats, response: Floats) -> tuple[Floats, Floats]:
-    """Coefficients on the rows of `columns`, and S such that their covariance is ``S S'``."""
+    """Regress on the rows of `columns`. Return the coefficients and a root of their covariance."""
     orthogonal, triangle = np.linalg.qr(columns.T)
-    spread = np.linalg.inv(triangle)
-    return spread @ (response @ orthogonal), spread
+    root = np.linalg.inv(triangle)
+    return root @ (response @ orthogonal), root
 
 
 def sandwich(likelihood: ExactLikelihood, params: Floats, covariance: Floats) -> Floats:
-    """The robust covariance from the model-based one, with Stata's factor N / (N - 1)."""
-    spread = _scores(likelihood, params) @ covariance
-    return spread.T @ spread * len(spread) / (len(spread) - 1)
+    """Turn the model-based covariance into the robust one, with Stata's factor N / (N - 1)."""
+    influence = _scores(likelihood, params) @ covariance
+    return influence.T @ influence * len(influence) / (len(influence) - 1)
 
 
 def _scores(likelihood: ExactLikelihood, params: Floats) -> Floats:
-    """The derivative of each observation's log density in each parameter, shape (N, parameters)."""
+    """Differentiate each observation's log density (rows) in each parameter (columns)."""
     variance = params[-1]
 
     def log_densities(params: Floats) -> Floats:
-        whitened, log_variance = Errors.at(likelihood, params).innovations()
+        whitened, log_variance = RegressionErrors.at(likelihood, params).innovations()
         return -(log_variance + whitened**2 / variance) / 2
 
-    errors = Errors.at(likelihood, params)
+    errors = RegressionErrors.at(likelihood, params)
     whitened, _ = errors.innovations()
     step = min(1e-6, (likelihood.design.differences + 0.5 - errors.d) / 100)
     shifts = step * np.eye(len(params))[: len(likelihood.space.names)]
-    memory = [(log_densities(params + h) - log_densities(params - h)) / (2 * step) for h in shifts]
+    arfima = [(log_densities(params + h) - log_densities(params - h)) / (2 * step) for h in shifts]
     regression = [
         replace(errors, values=row).innovations()[0] * whitened / variance
         for row in likelihood.design.rows
     ]
-    return np.column_stack([*memory, *regression, (whitened**2 / variance - 1) / (2 * variance)])
+    return np.column_stack([*arfima, *regression, (whitened**2 / variance - 1) / (2 * variance)])

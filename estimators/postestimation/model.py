@@ -37,7 +37,7 @@ class WaldTest(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class FittedModel:
-    """Reached as ``Fit.model`` after ``exact``, ``bnd`` or ``bfr`` on the exact likelihood.
+    """The ARFIMA model that an exact likelihood method estimated, found at ``Fit.model``.
 
     Attributes
     ----------
@@ -63,8 +63,10 @@ class FittedModel:
         return ExactLikelihood(Batch(self.series[None], regressors=self._regressors), self._options)
 
     @cached_property
-    def _errors(self) -> innovations.Errors:
-        return innovations.Errors.at(self._likelihood, np.array(list(self.params.values())))
+    def _errors(self) -> innovations.RegressionErrors:
+        return innovations.RegressionErrors.at(
+            self._likelihood, np.array(list(self.params.values()))
+        )
 
     @property
     def d(self) -> float:
@@ -165,14 +167,15 @@ class FittedModel:
 
         The whole part of a d above 0.5 is taken by differencing, which leaves NaN at the start.
         """
-        level = max(0, int(stationary_differences(self.d, self.differences)))
-        stationary = self._errors.detrended(level)
+        differences = max(0, int(stationary_differences(self.d, self.differences)))
+        stationary = self._errors.detrended(differences)
         return np.r_[
-            np.full(level, np.nan), filters.fractional_difference(stationary, self.d - level)
+            np.full(differences, np.nan),
+            filters.fractional_difference(stationary, self.d - differences),
         ]
 
     def autocovariance(self, lags: int, differences: int = 0) -> Floats:
-        """At lags 0 to `lags`, of the series or of its differences."""
+        """Return the autocovariances at lags 0 to `lags`, of the series or of its differences."""
         if self.d - differences >= 0.5:
             raise ValueError(
                 f"With d = {self.d:.3f} the series is not stationary, so it has no "
@@ -181,7 +184,7 @@ class FittedModel:
         return self.sigma2 * autocovariance(lags + 1, self.d - differences, self.ar, self.ma)
 
     def spectral_density(self, frequencies: ArrayLike, short_run: bool = False) -> Floats:
-        """At frequencies in (0, pi]; `short_run` sets d to 0."""
+        """Return the spectral density at frequencies in (0, pi]; `short_run` sets d to 0."""
         d = 0.0 if short_run else self.d
         return spectrum.spectral_density(frequencies, d, self.ar, self.ma, self.sigma2)
 
@@ -227,11 +230,13 @@ class FittedModel:
         return values
 
     def simulate(self, size: int, generator: np.random.Generator) -> Floats:
-        """Gaussian series from the fitted model, one a row."""
+        """Draw Gaussian series from the fitted model, one in each row."""
         from estimators.simulation.colouring import LinearModel, exact_gaussian
 
-        level = math.floor(self.d + 0.5)
-        model = LinearModel(self.d - level, ar=tuple(self.ar.tolist()), ma=tuple(self.ma.tolist()))
-        colouring = exact_gaussian(model, len(self.series) - level)
-        noise = colouring.apply(generator.standard_normal((size, colouring.draws)))
-        return self.mean() + math.sqrt(self.sigma2) * filters.difference(noise, -level)
+        differences = math.floor(self.d + 0.5)
+        model = LinearModel(
+            self.d - differences, ar=tuple(self.ar.tolist()), ma=tuple(self.ma.tolist())
+        )
+        colouring = exact_gaussian(model, len(self.series) - differences)
+        stationary = colouring.apply(generator.standard_normal((size, colouring.draws)))
+        return self.mean() + math.sqrt(self.sigma2) * filters.difference(stationary, -differences)

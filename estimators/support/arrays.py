@@ -9,7 +9,7 @@ Flags = NDArray[np.bool_]
 
 
 def row_products(rows: Floats, matrix: Floats) -> Floats:
-    """``rows @ matrix``, with each row's result the same to the last bit in any batch.
+    """Compute ``rows @ matrix``, with each row's result the same to the last bit in any batch.
 
     BLAS rounds differently for different shapes, and finite differences would magnify that.
     """

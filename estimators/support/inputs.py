@@ -13,12 +13,13 @@ _PARAMETER_NAME = re.compile(r"d|const|sigma2|(ar|ma)\d+|trend\d*")
 
 
 class Regressors(dict[str, Floats]):
-    """Named columns. `bases` names the level of each factor that has no indicator."""
+    """Numeric regressors by name. `bases` names each factor's category that has no indicator."""
 
     bases: tuple[str, ...] = ()
 
 
 def as_level(level: float) -> float:
+    """Check a confidence level."""
     if not 0 < level < 1:
         raise ValueError(f"level = {level!r} must lie between 0 and 1: write 0.95 for 95%.")
     return float(level)
@@ -38,7 +39,7 @@ def _numbers(values: ArrayLike, what: str) -> Floats:
 
 
 def as_series(y: ArrayLike, what: str = "series") -> Floats:
-    """One finite series; a single row or column counts as one."""
+    """Convert to one finite series. A matrix with one row or one column is accepted too."""
     values = _numbers(y, what)
     if values.ndim == 2 and 1 in values.shape:
         values = values.ravel()
@@ -57,15 +58,19 @@ def as_series(y: ArrayLike, what: str = "series") -> Floats:
 
 
 def as_panel(panel: ArrayLike) -> Floats:
-    """Series of one length, one a row."""
+    """Convert to a matrix with a series in each row."""
     values = _numbers(panel, "panel")
     if values.ndim not in (1, 2):
         raise ValueError(f"The panel must have one series a row, not the shape {values.shape}.")
     return np.atleast_2d(values)
 
 
-def as_regressors(regressors: Any, n: int, every_level: bool = False) -> Regressors:
-    """Named numeric columns; a text or categorical column becomes indicators."""
+def as_regressors(regressors: Any, n: int, keep_base: bool = False) -> Regressors:
+    """Convert to named numeric columns of length n.
+
+    A text or categorical column becomes an indicator for each category but the first, or with
+    `keep_base` for all of them.
+    """
     columns = Regressors()
     if regressors is None:
         return columns
@@ -85,7 +90,7 @@ def as_regressors(regressors: Any, n: int, every_level: bool = False) -> Regress
             isinstance(value, str) for value in np.asarray(column)[:1]
         ):
             indicators = list(_indicators(name, column).items())
-            columns.update(indicators if every_level else indicators[1:])
+            columns.update(indicators if keep_base else indicators[1:])
             columns.bases += tuple(base for base, _ in indicators[:1])
         else:
             columns[name] = as_series(column, f"regressor {name!r}")
@@ -95,10 +100,10 @@ def as_regressors(regressors: Any, n: int, every_level: bool = False) -> Regress
 def as_future_regressors(
     regressors: Any, steps: int, fitted: Mapping[str, Floats], needed: list[str]
 ) -> dict[str, Floats]:
-    """Future values of the `needed` ones among the columns that a fit had."""
+    """Convert the future values of those `fitted` regressors that are `needed` for a forecast."""
     if regressors is None and needed:
         raise ValueError(f"A forecast needs the next {steps} values of {', '.join(needed)}.")
-    columns = as_regressors(regressors, steps, every_level=True)
+    columns = as_regressors(regressors, steps, keep_base=True)
     known = [*fitted, *getattr(fitted, "bases", ())]
     # A table may have columns to spare, but those of an array are told only by their places.
     if not (known and _has_names(regressors)) and not columns.bases and len(columns) > len(fitted):
@@ -129,6 +134,6 @@ def _indicators(name: str, column: Any) -> dict[str, Floats]:
         place = int(np.argmax(factor.isna()))
         raise ValueError(f"The regressor {name!r} is missing at position {place} (from 0).")
     return {
-        f"{name}[{level}]": (factor.codes == code).astype(float)
-        for code, level in enumerate(factor.categories)
+        f"{name}[{category}]": (factor.codes == code).astype(float)
+        for code, category in enumerate(factor.categories)
     }

@@ -12,6 +12,7 @@ from itertools import groupby
 from numbers import Integral, Real
 from typing import TYPE_CHECKING, Any
 
+from estimators.support.text import aligned, column_widths
 from figures.output.latex import latex_text
 
 if TYPE_CHECKING:
@@ -33,7 +34,7 @@ def format_table(
     digits: int = 4,
     bold: Collection[tuple[int, Any]] = (),
 ) -> str:
-    """A table as text; the frame's index is left out.
+    """Return a table as text; the frame's index is left out.
 
     Parameters
     ----------
@@ -52,7 +53,7 @@ def format_table(
     if format not in FORMATS:
         raise ValueError(f"Unknown table format {format!r}. Choose from: {', '.join(FORMATS)}.")
     names = [name if isinstance(name, tuple) else (name,) for name in frame.columns]
-    header = [[str(part) for part in level] for level in zip(*names, strict=True)]
+    header = [[str(part) for part in tier] for tier in zip(*names, strict=True)]
     joined = [" ".join(str(part) for part in name if part != "") for name in names]
     columns = [frame.iloc[:, k].tolist() for k in range(len(names))]
     if format == "csv":
@@ -71,7 +72,7 @@ def format_table(
 
 
 def cell_text(value: Any) -> str:
-    """A value in its shortest exact form; empty if it is missing."""
+    """Return a value in its shortest exact form, or nothing if it is missing."""
     if isinstance(value, str):
         return value
     if isinstance(value, bool):
@@ -88,7 +89,7 @@ def cell_text(value: Any) -> str:
 
 
 def column_text(values: list[Any], digits: int) -> list[str]:
-    """A column for reading: its floats get the same decimals, no more than they need."""
+    """Return a column's cells, giving its floats the same decimals and no more than they need."""
     floats = [value for value in values if isinstance(value, float) and math.isfinite(value)]
     needed = next((k for k in range(digits) if all(round(v, k) == v for v in floats)), digits)
 
@@ -100,6 +101,24 @@ def column_text(values: list[Any], digits: int) -> list[str]:
         return f"{value + 0.0:.{needed}f}"
 
     return [text(value) for value in values]
+
+
+def with_error(value: float | None, error: float | None, *, scaled: bool = False) -> str:
+    """Return a measure with its standard error in brackets, or nothing if it is missing.
+
+    Numbers have four decimals, so that a column of them lines up. With `scaled`, the decimals
+    follow their size instead, so that a tiny one does not read as zero.
+    """
+    if value is None or math.isnan(value):
+        return ""
+    numbers = [value] if error is None or math.isnan(error) else [value, error]
+    size = max(map(abs, numbers))
+    if not scaled:
+        texts = [f"{number:.4f}" if abs(number) < 1e5 else f"{number:.2e}" for number in numbers]
+    else:
+        form = ".4f" if size == 0 or 1e-4 <= size < 10 else ".2f" if 10 <= size < 1000 else ".1e"
+        texts = [f"{number:{form}}" for number in numbers]
+    return texts[0] + "".join(f" ({text})" for text in texts[1:])
 
 
 Rows = list[list[tuple[str, bool]]]
@@ -123,24 +142,21 @@ def _csv(names: list[str], columns: list[list[Any]]) -> str:
 
 def _markdown(names: list[str], rows: Rows, numeric: list[bool]) -> str:
     def cell(text: str, bold: bool = False) -> str:
-        flat = "".join(c if c.isprintable() else " " for c in text)
         # An underscore between letters or digits is never emphasis.
-        escaped = re.sub(r"[\\`*\[\]<>|&$~]|(?<![^\W_])_|_(?![^\W_])", r"\\\g<0>", flat)
+        escaped = re.sub(r"[\\`*\[\]<>|&$~]|(?<![^\W_])_|_(?![^\W_])", r"\\\g<0>", text)
         return f"**{escaped}**" if bold and escaped else escaped
 
     lines = [[cell(name) for name in names], *([cell(*item) for item in row] for row in rows)]
-    widths = [max(3, *map(len, column)) for column in zip(*lines, strict=True)]
-    layout = list(zip(widths, numeric, strict=True))
+    widths = [max(3, width) for width in column_widths(lines)]
+    layout = zip(widths, numeric, strict=True)
     lines.insert(1, ["-" * (width - 1) + (":" if right else "-") for width, right in layout])
-    padded = [
-        [t.rjust(w) if right else t.ljust(w) for t, (w, right) in zip(line, layout, strict=True)]
-        for line in lines
-    ]
-    return "".join(f"| {' | '.join(line)} |\n" for line in padded)
+    left = [not right for right in numeric]
+    padded = aligned(lines, left, widths=widths, separator=" | ", end=" |")
+    return "".join(f"| {line}\n" for line in padded)
 
 
-def _spans(level: list[str]) -> list[tuple[str, int]]:
-    return [(name, len(list(run))) for name, run in groupby(level)]
+def _spans(tier: list[str]) -> list[tuple[str, int]]:
+    return [(name, len(list(run))) for name, run in groupby(tier)]
 
 
 def _latex(
@@ -154,8 +170,8 @@ def _latex(
         return " & ".join(cells) + r" \\"
 
     head = [r"\toprule"]
-    for level in header[:-1]:
-        spans = _spans(level)
+    for tier in header[:-1]:
+        spans = _spans(tier)
         head.append(line([rf"\multicolumn{{{k}}}{{c}}{{{latex_text(t)}}}" for t, k in spans]))
         end = 0
         for text, count in spans:
@@ -189,8 +205,8 @@ def _html(header: list[list[str]], rows: Rows, numeric: list[bool]) -> str:
         return f"<strong>{html.escape(text)}</strong>" if bold else html.escape(text)
 
     head = [
-        "".join(f'<th colspan="{k}" class="span">{html.escape(t)}</th>' for t, k in _spans(level))
-        for level in header[:-1]
+        "".join(f'<th colspan="{k}" class="span">{html.escape(t)}</th>' for t, k in _spans(tier))
+        for tier in header[:-1]
     ]
     names = zip(classes, header[-1], strict=True)
     head.append("".join(f'<th scope="col"{kind}>{html.escape(text)}</th>' for kind, text in names))

@@ -58,6 +58,7 @@ def command(name: str | None, schema: bool, markdown: bool) -> None:
 
 
 def _defaults(model: type[BaseModel]) -> dict[str, str]:
+    """Return each option's default, as one would type it in a config."""
     from pydantic_core import to_jsonable_python
 
     return {

@@ -5,8 +5,9 @@ from typing import Any
 
 import click
 
+from estimators.support.text import aligned, printable
 from sim.runner.progress import duration_text
-from sim.support.text import printable, value_text
+from sim.support.text import value_text
 
 _MOST_VALUES = 15
 
@@ -53,8 +54,7 @@ def command(config: str, replications: Any) -> None:
         ("Disk", f"{most}about {_size_text(cost.bytes)} in {files}"),
         ("Folder", str(study.default_folder)),
     ]
-    width = max(len(name) for name, _ in lines)
-    click.echo("\n".join(printable(f"{name:{width}}  {text}") for name, text in lines))
+    click.echo("\n".join(aligned(lines, left=2)))
     for warning in length_warnings(study):
         click.echo(printable(warning), err=True)
 

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING
 
 import click
 
+from estimators.support.text import aligned, printable
 from sim.support.errors import InputError
-from sim.support.text import printable
 
 if TYPE_CHECKING:
     from sim.design.study import Cell, Study
@@ -63,6 +63,8 @@ def command(
 
 
 def _find_cell(study: Study, text: str) -> Cell:
+    """Find the one cell that has this name or key, or all the values that the text gives."""
+
     def terms(name: str) -> set[str]:
         name = re.sub(r"(?<=[\d\]]), *(?=[a-z_]+=)", " ", name).replace(", ", ",")
         return set(_NUMBER.sub(lambda number: repr(float(number[0]) + 0.0), name).split())
@@ -79,8 +81,8 @@ def _find_cell(study: Study, text: str) -> Cell:
 
 
 def _side_by_side(now: Fits, stored: Fits | None) -> str:
+    """Lay out the numbers of the new fit beside those of the stored one."""
     from estimators.result import STATUS_NAMES
-    from sim.cli.terminal import aligned
     from sim.storage.fits import columns_of
 
     sides = {"now": now, **({"stored": stored} if stored else {})}

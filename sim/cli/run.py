@@ -67,7 +67,7 @@ def command(
 
 @contextmanager
 def stoppable(advice: str) -> Iterator[None]:
-    """Exit with 3 on a signal that comes before or after the run's own watch for them."""
+    """Exit with status 3 and this advice if a signal comes while no run is watching for one."""
     stop = Stop()
     try:
         with stop.watching(None), stop.interruptible():
@@ -80,7 +80,7 @@ def stoppable(advice: str) -> Iterator[None]:
 
 
 def max_seconds(max_time: str | None) -> float | None:
-    """The value of ``--max-time``."""
+    """Convert the value of ``--max-time`` to seconds."""
     from sim.config.sections import as_seconds
 
     try:

@@ -27,7 +27,7 @@ def command(folder: Path, everything: bool) -> None:
     if found.study.precision and not found.complete:
         lines.append("More rounds may follow these, until the precision is met.")
     if found.faults:
-        # A damaged file is news; one that a stopped run has not reached is not.
+        # Damaged files come first, since files that a stopped run has not reached are expected.
         faults = sorted(found.faults.items(), key=lambda item: item[1] != "damaged")
         shown = faults if everything else faults[:_MOST_FILES]
         lines += ["", "Files that lack rows:", *(f"  estimates/{n}: {why}" for n, why in shown)]

@@ -67,7 +67,7 @@ def command(folder: Path, style: str, parameters: tuple[str, ...], reference: st
 
 
 def _main_columns(columns: list[str], axes: list[str], partial: bool) -> list[str]:
-    """As many as fit across a page."""
+    """Choose the main columns of the summary, few enough to fit across a page."""
     measures = ["bias", "sd", "rmse", "coverage", "width"]
     if "reference" in columns:
         measures = ["bias", "mae", "mse", "coverage", "width"]

@@ -1,6 +1,5 @@
 """Tables and notes for a terminal. They are plain text, so a label can hold anything."""
 
-import math
 import re
 import shlex
 from collections.abc import Mapping, Sequence
@@ -8,33 +7,20 @@ from itertools import groupby
 from pathlib import Path
 from typing import Any
 
-from rich.cells import cell_len
-
+from estimators.support.text import aligned, printable
+from figures.output.tables import with_error
 from sim.design.study import Study
-from sim.support.text import printable
 
 Row = Mapping[str, Any]
 
 _MAIN_PARAMETERS = re.compile(r"(d|D|ar\d+|ma\d+)(_first)?")
 
 
-def aligned(rows: Sequence[Sequence[str]], left: int = 1) -> list[str]:
-    """Lines in columns: the first `left` flush left, and the others flush right."""
-    texts = [[printable(text) for text in row] for row in rows]
-    widths = [max(map(cell_len, column)) for column in zip(*texts, strict=True)]
-
-    def padded(k: int, text: str) -> str:
-        space = " " * (widths[k] - cell_len(text))
-        return text + space if k < left else space + text
-
-    return ["  ".join(padded(k, text) for k, text in enumerate(row)).rstrip() for row in texts]
-
-
 def _measure_table(rows: Sequence[Row], measures: Sequence[str], counts: Sequence[str]) -> str:
-    """A block for each cell; each measure has its Monte Carlo standard error in brackets."""
+    """Lay out a block for each cell, with each measure's Monte Carlo error in brackets."""
     names = ["estimator", *(["reference"] if rows and "reference" in rows[0] else [])]
     names += ["parameter"] if any(row["parameter"] != "d" for row in rows) else []
-    shown = [name for name in measures if any(_known(row[name]) for row in rows)]
+    shown = [name for name in measures if any(with_error(row[name], None) for row in rows)]
     counted = [name for name in counts if any(row[name] for row in rows)]
     header, *lines = aligned(
         [
@@ -42,7 +28,7 @@ def _measure_table(rows: Sequence[Row], measures: Sequence[str], counts: Sequenc
             *(
                 [
                     *(row[name] for name in names),
-                    *(_with_error(row[name], row[f"{name}_mcse"]) for name in shown),
+                    *(with_error(row[name], row[f"{name}_mcse"]) or "-" for name in shown),
                     *(f"{row[name]:,}" for name in counted),
                 ]
                 for row in rows
@@ -58,18 +44,20 @@ def _measure_table(rows: Sequence[Row], measures: Sequence[str], counts: Sequenc
 
 
 def of_parameters(rows: Sequence[Row], names: Sequence[str] = (), every: bool = False) -> list[Row]:
-    """The rows of the named parameters; with none named, of every one or of the main ones."""
+    """Keep the rows of the named parameters; by default, of the main ones or of `every` one."""
     if names:
         return [row for row in rows if row["parameter"] in names]
     return [row for row in rows if every or _MAIN_PARAMETERS.fullmatch(row["parameter"])]
 
 
 def paired_text(rows: Sequence[Row]) -> str:
+    """Return the table of each estimator's differences from a reference estimator."""
     table = _measure_table(rows, ("bias", "mae", "mse", "coverage", "width"), ["pairs"])
     return f"Estimator minus reference, Monte Carlo standard errors in brackets\n\n{table}"
 
 
 def summary_text(study: Study, rows: Sequence[Row]) -> str:
+    """Return the table of a study's performance measures, under a title."""
     sizes = {row["replications"] for row in rows}
     size = f"{min(sizes):,}" + (f" to {max(sizes):,}" if len(sizes) > 1 else "")
     title = (
@@ -81,6 +69,7 @@ def summary_text(study: Study, rows: Sequence[Row]) -> str:
 
 
 def partial_note(rows: Sequence[Row]) -> str | None:
+    """Say how many of the fits are done, if the study is not complete."""
     of_d = [row for row in rows if row["parameter"] == "d"]
     lacking = sum(max(row["planned"] - row["replications"], 0) for row in of_d)
     done = sum(row["replications"] for row in of_d)
@@ -90,7 +79,7 @@ def partial_note(rows: Sequence[Row]) -> str | None:
 
 
 def warnings_of(study: Study, folder: Path, rows: Sequence[Row]) -> list[str]:
-    """What a reader of the summary should know besides."""
+    """Return warnings about failed fits, and about cells that missed the precision asked for."""
     from sim.analysis.precision import targets
     from sim.support.text import shown_path
 
@@ -111,16 +100,3 @@ def warnings_of(study: Study, folder: Path, rows: Sequence[Row]) -> list[str]:
             "replications without meeting the precision. Raise replications to go on."
         )
     return notes
-
-
-def _known(value: float | None) -> bool:
-    return value is not None and not math.isnan(value)
-
-
-def _with_error(value: float | None, error: float | None) -> str:
-    def text(number: Any) -> str:
-        return f"{number:.4f}" if abs(number) < 1e5 else f"{number:.2e}"
-
-    if not _known(value):
-        return "-"
-    return f"{text(value)} ({text(error)})" if _known(error) else text(value)

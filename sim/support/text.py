@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from estimators.support.text import printable as printable
 from sim.support.keys import canonical
 
 
@@ -26,12 +27,6 @@ def call_text(name: str, options: Mapping[str, Any]) -> str:
 def file_stem(text: str, longest: int) -> str:
     """Text that is safe inside a file name, and that no reader takes for a hidden file."""
     return re.sub(r"[^\w.-]+", "_", text)[:longest].strip("._") or "study"
-
-
-def printable(text: str) -> str:
-    """Text with no character that a terminal would act on."""
-    # The joiners are invisible too, but Persian, Indic scripts and emoji are spelt with them.
-    return "".join(c if c.isprintable() or c in "\u200c\u200d" else " " for c in text)
 
 
 def shown_path(path: Path) -> str:
