@@ -1,13 +1,7 @@
 """Suggestions for misspelt names, and for the words of other programs."""
 
-from __future__ import annotations
-
+from collections.abc import Collection, Iterable
 from difflib import get_close_matches
-from typing import TYPE_CHECKING
-
-if TYPE_CHECKING:
-    pass
-
 
 # Words from papers and other programs, the key that we have in their place, and what to say.
 _OTHER_WORDS = (
@@ -21,14 +15,18 @@ _OTHER_WORDS = (
 )
 
 
-def suggestion(word: str, known: list[str]) -> str:
-    """A sentence naming the nearest known word, with a leading space; empty if none is near."""
-    nearest = get_close_matches(str(word).lower(), known, n=1)
-    return f" Did you mean {nearest[0]!r}?" if nearest else ""
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """Return a sentence that names the nearest known word, whatever its letter case.
+
+    The sentence starts with a space, to follow another. It is empty if no known word is near.
+    """
+    spellings = {name.lower(): name for name in known}
+    nearest = get_close_matches(str(word).lower(), spellings, n=1)
+    return f" Did you mean {spellings[nearest[0]]!r}?" if nearest else ""
 
 
-def key_suggestion(key: str, known: list[str]) -> str:
-    """Like `suggestion`, for an option or a config key, which may be another program's word."""
+def key_suggestion(key: str, known: Collection[str]) -> str:
+    """Return a `suggestion` for an option or a config key, which may be another program's word."""
     for words, ours, advice in _OTHER_WORDS:
         if key.lower() in words.split() and ours in known and key.lower() not in known:
             return f" {advice}"

@@ -11,7 +11,7 @@ from sim.fit_command import flags
 
 class _Command(click.Command):
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
-        return super().parse_args(ctx, flags.spread_settings(args))
+        return super().parse_args(ctx, flags.repeat_set_flag(args))
 
 
 @click.command(cls=_Command, epilog=f"TABLE is one of: {', '.join(flags.TABLES)}.")
@@ -34,7 +34,9 @@ class _Command(click.Command):
 @click.option(
     "--ar", callback=flags.read_lags, metavar="LAGS", help="AR lags: 2 (lag 2 alone), 1,2 or 1-3."
 )
-@click.option("--ma", callback=flags.read_lags, metavar="LAGS", help="MA lags, likewise.")
+@click.option(
+    "--ma", callback=flags.read_lags, metavar="LAGS", help="MA lags, written like those of --ar."
+)
 @click.option(
     "--select-order",
     "orders",
@@ -63,7 +65,7 @@ class _Command(click.Command):
     show_default=True,
     callback=flags.read_level,
     metavar="LEVEL",
-    help="Of the intervals.",
+    help="The confidence level of the intervals.",
 )
 @click.option("--log", is_flag=True, help="First take logarithms.")
 @click.option(
@@ -124,7 +126,7 @@ class _Command(click.Command):
     default=20,
     show_default=True,
     metavar="N",
-    help="Of autocovariances and impulse responses.",
+    help="How many lags of autocovariances and impulse responses to show.",
 )
 @click.option(
     "--plot",
@@ -150,8 +152,13 @@ class _Command(click.Command):
 @click.option(
     "--delimiter", callback=flags.read_delimiter, metavar="MARK", help="What separates columns."
 )
-@click.option("--decimal", callback=flags.read_decimal, metavar="MARK", help="point or comma.")
-@click.option("--encoding", metavar="NAME", help="Of a text file, such as cp1251.")
+@click.option(
+    "--decimal",
+    callback=flags.read_decimal,
+    metavar="MARK",
+    help="The decimal mark: point or comma.",
+)
+@click.option("--encoding", metavar="NAME", help="A text file's encoding, such as cp1251.")
 def command(file: str, **given: Any) -> None:
     """Estimate the memory parameter d of a series in FILE.
 
@@ -163,7 +170,7 @@ def command(file: str, **given: Any) -> None:
     from sim.fit_command.request import Request, method_options
     from sim.fit_command.session import fit_file
 
-    def gathered(kind: Any) -> Any:
+    def from_flags(kind: Any) -> Any:
         return kind(**{field.name: given[field.name] for field in fields(kind)})
 
     regression = bool(given["regressors"] or given["seasonal_dummies"])
@@ -179,10 +186,10 @@ def command(file: str, **given: Any) -> None:
     given["tables"] = tuple(dict.fromkeys([*asked, *given["tables"]]))
     fit_file(
         file,
-        gathered(FileOptions),
-        gathered(Selection),
-        gathered(Transform),
-        gathered(Request),
+        from_flags(FileOptions),
+        from_flags(Selection),
+        from_flags(Transform),
+        from_flags(Request),
         given["plot"],
         given["json"],
     )

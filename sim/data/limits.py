@@ -1,4 +1,4 @@
-"""How large a data file may be."""
+"""The limits on the size of a data file."""
 
 from sim.support.errors import InputError
 
@@ -10,6 +10,7 @@ MAX_GROUPS = 5_000
 
 
 def check_bytes(source: str, size: int, limit: int = MAX_BYTES) -> None:
+    """Refuse a file of more than `limit` bytes."""
     if size > limit:
         raise InputError(
             f"{source} holds more than {limit // 1_000_000} MB, which is the limit. "
@@ -18,6 +19,7 @@ def check_bytes(source: str, size: int, limit: int = MAX_BYTES) -> None:
 
 
 def check_shape(source: str, rows: int, columns: int) -> None:
+    """Refuse a table with too many rows, columns or cells."""
     for count, limit, what, fix in (
         (rows, MAX_ROWS, "rows", "Fit a part of the series, or call estimators.fit from Python."),
         (columns, MAX_COLUMNS, "columns", "A series runs down a column, one value a row."),

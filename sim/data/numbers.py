@@ -1,4 +1,4 @@
-"""Cells to numbers, however the numbers are written."""
+"""Read cells as numbers, whatever their decimal mark, thousands separator or unit."""
 
 import re
 import unicodedata
@@ -37,9 +37,10 @@ _MARK_NAMES = {".": "point", ",": "comma"}
 
 @dataclass(frozen=True)
 class NumberStyle:
-    """What is known beyond one column.
+    """What the user and the rest of the file say about how numbers are written.
 
-    `decimal` is the user's word; `usual` is the mark that the table's other numbers show.
+    `decimal` is the mark that the user named, and `usual` the one that the table's other numbers
+    show. `missing` holds the user's codes for a missing value.
     """
 
     decimal: str | None = None
@@ -50,7 +51,7 @@ class NumberStyle:
 
 @dataclass(frozen=True)
 class Numbers:
-    """`values` is NaN where a cell is missing or `unreadable`."""
+    """A column read as numbers. `values` is NaN where a cell is missing or `unreadable`."""
 
     values: Floats
     unreadable: Flags
@@ -58,25 +59,27 @@ class Numbers:
 
 
 def is_missing(cell: Cell) -> bool:
+    """Tell whether a cell is empty or a usual mark for a missing value, such as NA or a dot."""
     return bool(_MISSING.fullmatch(cell)) if isinstance(cell, str) else cell != cell
 
 
 def is_number(cell: Cell) -> bool:
+    """Tell whether a cell is a number with either decimal mark."""
     if not isinstance(cell, str):
         return cell == cell
     parts = _parts(cell)
     return parts is not None and any(form.fullmatch(parts[1]) for form in _WITH_MARK.values())
 
 
-def without_idle_zeros(text: str) -> str:
-    """1959 for 1959.0, 1959,00 or 1.959e+03: how a label or a part of a date is meant."""
+def without_trailing_zeros(text: str) -> str:
+    """Write 1959.0, 1959,00 or 1.959e+03 as 1959, as a label or a part of a date is meant."""
     if re.fullmatch(r"-?\d+([.,]0{1,2}|\.0{4,}|\.\d+[eE]\+?\d\d?)", text):
         return as_text(float(text.replace(",", ".")))
     return text
 
 
 def decimal_mark(cells: Iterable[Cell]) -> str | None:
-    """The mark of those numbers that can be read in only one way."""
+    """Return the decimal mark of those numbers that can be read in only one way, if any can."""
     votes: Counter[str] = Counter()
     for cell in cells:
         if isinstance(cell, str) and (parts := _parts(cell)):
@@ -98,7 +101,7 @@ def read_numbers(column: Column, style: NumberStyle) -> Numbers:
 
 
 def _plain_numbers(column: Column, style: NumberStyle) -> Numbers | None:
-    """The usual case, a hundred times faster than the general one."""
+    """Read numbers that NumPy can parse, a hundred times faster. Return None for any others."""
     if column.cells.dtype == object:
         texts = [cell for cell in column.sample() if isinstance(cell, str)]
         settled = decimal_mark(texts) == "." or not any("." in text for text in column.texts())
@@ -174,7 +177,7 @@ def _settle_mark(column: Column, style: NumberStyle) -> tuple[str, list[str]]:
 
 
 def _parts(text: str) -> tuple[str, str, str, str] | None:
-    """Sign, digits with their marks, exponent and unit."""
+    """Split a number into its sign, its digits with their marks, its exponent and its unit."""
     if not text.isascii():
         text = unicodedata.normalize("NFKC", text).translate(_SPELLINGS)
     if text.startswith("(") and text.endswith(")"):

@@ -1,12 +1,18 @@
-"""Columns as regressors: numbers as they are, and factors as indicators."""
+"""Turn columns into regressors. Numbers stay as they are, and factors become indicators."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
 from estimators.support.arrays import Floats, Integers
-from sim.data.numbers import NumberStyle, is_missing, is_number, read_numbers, without_idle_zeros
-from sim.data.table import Column, look_alikes, printable, quoted
+from sim.data.numbers import (
+    NumberStyle,
+    is_missing,
+    is_number,
+    read_numbers,
+    without_trailing_zeros,
+)
+from sim.data.table import Column, one_line, quoted, similar_label_notes
 from sim.data.times.dates import is_date, month_number
 from sim.support.errors import InputError
 
@@ -16,25 +22,25 @@ MAX_LEVELS = 400
 
 def regressor_columns(
     regressors: Sequence[tuple[Column, bool]],
-    places: Integers,
+    positions: Integers,
     observed: int,
     size: int,
     style: NumberStyle,
     notes: list[str],
 ) -> dict[str, Floats]:
-    """Named columns of `size` values, of which those after `observed` are for forecasts.
+    """Return named columns of `size` values, of which those after `observed` are for forecasts.
 
     Each regressor comes with whether it was asked for as a factor; text is one in any case.
     """
-    if regressors and len(places) < size:
+    if regressors and len(positions) < size:
         raise InputError(
             f"{regressors[0][0].source}: a forecast needs the regressors' next {size - observed} "
-            f"value(s), and the file has {len(places) - observed}. Add rows after the last "
+            f"value(s), and the file has {len(positions) - observed}. Add rows after the last "
             "observation, with the regressors filled in and the series left empty."
         )
     columns: dict[str, Floats] = {}
     for whole, factor in regressors:
-        column = whole.take(places)
+        column = whole.take(positions)
         for place, text in enumerate(column.texts()):
             if is_missing(text) or text in style.missing:
                 raise InputError(
@@ -57,7 +63,7 @@ def regressor_columns(
 
 
 def indicators(name: str, codes: Integers, levels: Sequence[str]) -> dict[str, Floats]:
-    """A column for each level but the first."""
+    """Return an indicator column for each level of a factor but the first."""
     return {
         f"{name}[{level}]": (codes == code).astype(float)
         for code, level in enumerate(levels)
@@ -67,7 +73,7 @@ def indicators(name: str, codes: Integers, levels: Sequence[str]) -> dict[str, F
 
 def _factor(column: Column, observed: int, notes: list[str]) -> dict[str, Floats]:
     texts = column.texts()
-    labels = {text: printable(without_idle_zeros(text)) for text in set(texts)}
+    labels = {text: one_line(without_trailing_zeros(text)) for text in set(texts)}
     levels = sorted({labels[text] for text in texts[:observed]})
     if len(levels) > min(MAX_LEVELS, observed // 2):
         fix = "Use a column with fewer levels."
@@ -81,7 +87,7 @@ def _factor(column: Column, observed: int, notes: list[str]) -> dict[str, Floats
         levels.sort(key=lambda level: month_number(level) or 0)
     elif all(level.lstrip("-").replace(".", "", 1).isdecimal() for level in levels):
         levels.sort(key=lambda level: float(level.lstrip("-")) * (-1 if level[0] == "-" else 1))
-    notes += look_alikes(column.name, levels)
+    notes += similar_label_notes(column.name, levels)
     code_of = {level: code for code, level in enumerate(levels)}
     codes = np.array([code_of.get(labels[text], -1) for text in texts])
     if (codes < 0).any():

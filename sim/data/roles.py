@@ -1,4 +1,4 @@
-"""Which column is the series, and which are its time, its groups and its regressors."""
+"""Decide which column is the series, and which are its time, its groups and its regressors."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -8,9 +8,18 @@ import numpy as np
 
 from estimators.support.arrays import Integers
 from sim.data.limits import MAX_GROUPS
-from sim.data.numbers import NumberStyle, is_missing, is_number, without_idle_zeros
+from sim.data.numbers import NumberStyle, is_missing, is_number, without_trailing_zeros
 from sim.data.regressors import FACTOR_PREFIX
-from sim.data.table import Column, Table, as_text, folded, listed, look_alikes, printable, quoted
+from sim.data.table import (
+    Column,
+    Table,
+    as_text,
+    folded,
+    listed,
+    one_line,
+    quoted,
+    similar_label_notes,
+)
 from sim.data.times.columns import choose_time, time_columns
 from sim.data.times.names import time_role
 from sim.support.errors import InputError
@@ -39,7 +48,11 @@ class Selection:
 
 @dataclass(frozen=True)
 class Roles:
-    """Each regressor comes with whether it was asked for as a factor. `groups` has their rows."""
+    """The columns of a table, by their role.
+
+    `groups` holds the positions of each group's rows. Each regressor comes with whether it was
+    asked for as a factor. `others` are the columns that have no role.
+    """
 
     series: Column
     time: Column | None
@@ -51,6 +64,7 @@ class Roles:
 
 
 def assign_roles(table: Table, selection: Selection, style: NumberStyle) -> Roles:
+    """Give the columns the roles that the user named, and infer the rest."""
     by = table.find(selection.by, "--by") if selection.by else None
     groups: dict[str | None, Integers] = {None: np.arange(len(table.columns[0].cells))}
     if by:
@@ -60,26 +74,28 @@ def assign_roles(table: Table, selection: Selection, style: NumberStyle) -> Role
     series = table.find(selection.column, "--column") if selection.column else None
     if series and series in taken:
         raise InputError(f"Column {quoted(series.name)} is the series, so it can be nothing else.")
-    probe = max(groups.values(), key=len)
-    free = {column.take(probe): column for column in table.columns if column not in (by, series)}
+    sample_rows = max(groups.values(), key=len)
+    free = {
+        column.take(sample_rows): column for column in table.columns if column not in (by, series)
+    }
     times = {free[part]: role for part, role in time_columns(list(free), style).items()}
     if selection.time is None:
         # A regressor that counts, such as a trend, says nothing about the order of the rows.
         usable = {col: role for col, role in times.items() if col not in taken or role != "count"}
-        time = choose_time(usable, probe)
+        time = choose_time(usable, sample_rows)
     else:
         time = None if folded(selection.time) == NO_TIME else table.find(selection.time, "--time")
     others = [column for column in free.values() if column not in (time, *taken, *times)]
-    series = series or _only_candidate(table, others, list(times), probe)
+    series = series or _only_candidate(table, others, list(times), sample_rows)
     others = [column for column in others if column is not series]
-    notes = look_alikes(by.name, map(str, groups)) if by else []
+    notes = similar_label_notes(by.name, map(str, groups)) if by else []
     if selection.time is None and (time is None or times.get(time) in ("count", "index")):
-        notes += _doubts([column.take(probe) for column in others[:50]])
+        notes += _order_notes([column.take(sample_rows) for column in others[:50]])
     return Roles(series, time, by, groups, regressors, others, notes)
 
 
-def _doubts(columns: Sequence[Column]) -> list[str]:
-    """Signs that rows which no time vouches for are not one series in order."""
+def _order_notes(columns: Sequence[Column]) -> list[str]:
+    """Warn of signs that the rows of a table without times are not one series in order."""
     notes = []
     for column in columns:
         if _is_numeric(column):
@@ -100,11 +116,13 @@ def _doubts(columns: Sequence[Column]) -> list[str]:
 
 
 def _only_candidate(
-    table: Table, others: Sequence[Column], times: Sequence[Column], probe: Integers
+    table: Table, others: Sequence[Column], times: Sequence[Column], sample_rows: Integers
 ) -> Column:
     candidates = [column for column in others if _is_numeric(column)]
     if table.has_header and len(candidates) > 1:
-        varied = [column for column in candidates if len(set(column.cells[probe].tolist())) > 1]
+        varied = [
+            column for column in candidates if len(set(column.cells[sample_rows].tolist())) > 1
+        ]
         candidates = varied or candidates
     if len(candidates) != 1:
         raise InputError(_no_single_series(table, candidates, times, others))
@@ -112,7 +130,7 @@ def _only_candidate(
 
 
 def _regressor(table: Table, name: str) -> tuple[Column, bool]:
-    """The column, and whether it was asked for as a factor."""
+    """Return a regressor's column, and whether it was asked for as a factor."""
     plain = any(folded(column.name) == folded(name) for column in table.columns)
     bare = name if plain else name.removeprefix(FACTOR_PREFIX)
     return table.find(bare, "--regressors"), bare != name
@@ -120,7 +138,7 @@ def _regressor(table: Table, name: str) -> tuple[Column, bool]:
 
 def _groups(by: Column) -> dict[str | None, Integers]:
     texts = by.texts()
-    labels = {text: printable(without_idle_zeros(text)) for text in set(texts)}
+    labels = {text: one_line(without_trailing_zeros(text)) for text in set(texts)}
     if len(labels) > MAX_GROUPS:
         raise InputError(
             f"--by {quoted(by.name)} makes {len(labels):,} groups, and the limit is "
@@ -131,7 +149,7 @@ def _groups(by: Column) -> dict[str | None, Integers]:
         if not labels[text]:
             raise InputError(f"{by.place(place)} is empty. With --by, every row needs its group.")
         members.setdefault(labels[text], []).append(place)
-    return {group: np.array(places) for group, places in members.items()}
+    return {group: np.array(positions) for group, positions in members.items()}
 
 
 def _is_numeric(column: Column) -> bool:

@@ -1,4 +1,4 @@
-"""The seasonal cycle of a series."""
+"""Estimate the seasonal cycle of a series."""
 
 import numpy as np
 
@@ -7,7 +7,7 @@ from sim.support.errors import InputError
 
 
 def seasonal_component(values: Floats, period: int, window: int | None = None) -> Floats:
-    """The seasonal part of an STL decomposition; subtract it to deseasonalize.
+    """Return the seasonal part of an STL decomposition; subtract it to deseasonalize.
 
     By default the cycle is the same in every period, as with ``s.window = "periodic"`` in R. A
     cycle that is free to change, over `window` periods, also absorbs noise and seasonal memory.

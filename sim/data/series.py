@@ -1,4 +1,4 @@
-"""From a file to checked series: oldest value first, evenly spaced, with nothing missing."""
+"""Read checked series from a file: oldest value first, evenly spaced, with nothing missing."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -38,7 +38,7 @@ class Series:
 def read_series(
     path: str | Path, selection: Selection | None = None, options: FileOptions | None = None
 ) -> list[Series]:
-    """The series in a file: one, or one for each group.
+    """Read the series in a file: one, or one for each group.
 
     Raises InputError, naming the place, the cause and the fix, wherever it would have to guess.
     """
@@ -63,10 +63,10 @@ def _select(table: Table, selection: Selection, options: FileOptions) -> list[Se
             f"Skipped blank {row_list(table.blank_rows)}. If a value is missing there, fill it in."
         )
     found = []
-    for group, places in roles.groups.items():
+    for group, positions in roles.groups.items():
         where = f"In {roles.by.name} {quoted(group)}: " if roles.by and group else ""
         try:
-            series = _one_series(roles, numbers, places, selection, style)
+            series = _one_series(roles, numbers, positions, selection, style)
         except InputError as error:
             raise InputError(f"{where}{error}") from None
         own = (where + note for note in series.notes)
@@ -75,28 +75,28 @@ def _select(table: Table, selection: Selection, options: FileOptions) -> list[Se
 
 
 def _one_series(
-    roles: Roles, numbers: Numbers, places: Integers, selection: Selection, style: NumberStyle
+    roles: Roles, numbers: Numbers, positions: Integers, selection: Selection, style: NumberStyle
 ) -> Series:
     notes: list[str] = []
-    empty = np.isnan(numbers.values[places]) & ~numbers.unreadable[places]
-    places, timeline = in_time_order(roles.time, places, empty, style, notes)
+    empty = np.isnan(numbers.values[positions]) & ~numbers.unreadable[positions]
+    positions, timeline = in_time_order(roles.time, positions, empty, style, notes)
     kept = window(timeline, selection.first, selection.last)
-    inside = places[kept]
+    inside = positions[kept]
     span = observed_span(
         roles.series.take(inside), numbers.values[inside], numbers.unreadable[inside], notes
     )
     n, horizon = span.stop - span.start, selection.horizon if roles.regressors else 0
     start = kept.start + span.start
-    places, timeline = (
-        places[start:][: n + horizon],
+    positions, timeline = (
+        positions[start:][: n + horizon],
         timeline.take(slice(start, start + n + horizon)),
     )
     if roles.time:
-        check_spacing(roles.time, places, timeline, roles.others, selection.ignore_gaps, notes)
-    column, values = roles.series.take(places[:n]), numbers.values[places[:n]]
+        check_spacing(roles.time, positions, timeline, roles.others, selection.ignore_gaps, notes)
+    column, values = roles.series.take(positions[:n]), numbers.values[positions[:n]]
     refuse_holes(column, values)
     notes += suspect_values(column, values)
-    regressors = regressor_columns(roles.regressors, places, n, n + horizon, style, notes)
+    regressors = regressor_columns(roles.regressors, positions, n, n + horizon, style, notes)
     time_name = roles.time.name if roles.time else None
     return Series(
         values, column, timeline.take(slice(n)), time_name, None, regressors, tuple(notes)

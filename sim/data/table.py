@@ -1,4 +1,4 @@
-"""A file's cells under their column names, before any is read as a number or a date."""
+"""A table holds a file's cells under their column names, not yet read as numbers or dates."""
 
 import re
 import unicodedata
@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from estimators.support.arrays import Integers
 from estimators.support.spelling import suggestion
 from sim.support.errors import InputError
+from sim.support.text import printable
 
 # Text as it was typed, or a number from a format that stores numbers.
 Cell = str | float
@@ -23,7 +24,7 @@ _STATA_OPERATOR = re.compile(r"(?:[dfls]\d*)+\.(.+)", re.IGNORECASE)
 
 @dataclass(frozen=True)
 class FileOptions:
-    """What the user says about a file; None leaves it to be worked out."""
+    """What the user says about a file's format. An option that is None is inferred."""
 
     sheet: str | None = None
     encoding: str | None = None
@@ -35,7 +36,11 @@ class FileOptions:
 
 @dataclass(frozen=True, eq=False)
 class Column:
-    """`rows` holds each cell's row in the file; `aliases` are its labels in other header rows."""
+    """One column of a file.
+
+    `rows` holds each cell's row in the file, and `aliases` the column's labels in other header
+    rows. `source` names the file in messages.
+    """
 
     name: str
     cells: NDArray[Any]
@@ -43,24 +48,33 @@ class Column:
     source: str
     aliases: tuple[str, ...] = ()
 
-    def take(self, places: Integers) -> "Column":
-        return Column(self.name, self.cells[places], self.rows[places], self.source, self.aliases)
+    def take(self, positions: Integers) -> "Column":
+        """Return the column with only the cells at these positions."""
+        return Column(
+            self.name, self.cells[positions], self.rows[positions], self.source, self.aliases
+        )
 
     def texts(self) -> list[str]:
+        """Return every cell as text."""
         return [cell if type(cell) is str else as_text(cell) for cell in self.cells.tolist()]
 
     def sample(self, size: int = 200) -> list[Cell]:
-        """Cells from the whole length of the column."""
-        places = np.linspace(0, len(self.cells) - 1, min(size, len(self.cells))).astype(int)
-        return list(self.cells[places].tolist())
+        """Return up to `size` cells, evenly spaced along the column."""
+        positions = np.linspace(0, len(self.cells) - 1, min(size, len(self.cells))).astype(int)
+        return list(self.cells[positions].tolist())
 
     def place(self, position: int) -> str:
+        """Name the file, row and column of a cell, for a message."""
         return f"{self.source}, row {self.rows[position]}, column {quoted(self.name)}"
 
 
 @dataclass(frozen=True)
 class Table:
-    """`delimiter` is None for a file that is not text; `blank_rows` lay between rows of data."""
+    """The columns of a file, with notes on how they were found.
+
+    `delimiter` is None for a file that is not text. `blank_rows` are the numbers of the empty rows
+    that lay between rows of data.
+    """
 
     source: str
     columns: tuple[Column, ...]
@@ -70,7 +84,7 @@ class Table:
     blank_rows: tuple[int, ...] = ()
 
     def find(self, name: str, flag: str) -> Column:
-        """The column of that name, in any letter case or padding; or at that place, from 1."""
+        """Find a column by its name, in any letter case or padding, or by its number from 1."""
         key = folded(name)
         found = (
             [column for column in self.columns if column.name == name]
@@ -80,9 +94,9 @@ class Table:
         if len(found) == 1:
             return found[0]
         if found:
-            places = " and ".join(str(self.columns.index(column) + 1) for column in found)
+            positions = " and ".join(str(self.columns.index(column) + 1) for column in found)
             raise InputError(
-                f"{self.source}: columns {places} are each named {quoted(name)}. "
+                f"{self.source}: columns {positions} are each named {quoted(name)}. "
                 f"Give {flag} the number of the one that you mean."
             )
         if key.isdecimal() and len(key) < 6 and 1 <= int(key) <= len(self.columns):
@@ -107,23 +121,24 @@ class Table:
 
 
 def as_text(cell: Cell) -> str:
+    """Write a cell as text: 1959.0 becomes ``1959``, and NaN is empty."""
     if isinstance(cell, str):
         return cell
     return "" if cell != cell else repr(float(cell)).removesuffix(".0")
 
 
-def printable(text: str) -> str:
-    """One line with no control characters, so that a terminal shows it as it is."""
-    visible = (" " if unicodedata.category(letter) in ("Cc", "Cs") else letter for letter in text)
-    return " ".join(unicodedata.normalize("NFC", "".join(visible)).split())
+def one_line(text: str) -> str:
+    """Make a name or a label printable, with single spaces and composed accents."""
+    return " ".join(unicodedata.normalize("NFC", printable(text)).split())
 
 
 def folded(name: str) -> str:
-    return unicodedata.normalize("NFKC", printable(name)).casefold()
+    """Reduce a name to the form in which names are compared, without letter case or padding."""
+    return unicodedata.normalize("NFKC", one_line(name)).casefold()
 
 
-def look_alikes(column: str, labels: Iterable[str]) -> list[str]:
-    """Notes on labels that differ only in letter case, spaces or a final full stop."""
+def similar_label_notes(column: str, labels: Iterable[str]) -> list[str]:
+    """Warn of labels that differ only in letter case, spaces or a final full stop."""
     spellings: dict[str, list[str]] = {}
     for label in labels:
         spellings.setdefault(folded(label).replace(" ", "").rstrip("."), []).append(label)
@@ -136,17 +151,20 @@ def look_alikes(column: str, labels: Iterable[str]) -> list[str]:
 
 
 def quoted(cell: Cell) -> str:
+    """Quote a cell for a message, shortened if it is long."""
     text = as_text(cell)
     return repr(text if len(text) <= 60 else text[:57] + "...")
 
 
 def listed(names: Iterable[str], most: int = 12) -> str:
+    """Quote the first few names for a message, and count the rest."""
     shown = [quoted(name) for name in names]
     rest = f" and {len(shown) - most} more" if len(shown) > most else ""
     return ", ".join(shown[:most]) + rest
 
 
 def row_list(rows: Iterable[int], most: int = 5) -> str:
+    """List the first few row numbers for a message, and count the rest."""
     numbers = [str(row) for row in rows]
     rest = f" and {len(numbers) - most} more" if len(numbers) > most else ""
     return f"row{'s' * (len(numbers) > 1)} {', '.join(numbers[:most])}{rest}"

@@ -1,4 +1,4 @@
-"""Logs, seasonal adjustment and differences before a fit, and the way back for a forecast."""
+"""Take logs, remove seasons and difference before a fit, and undo these for a forecast."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -16,7 +16,7 @@ from sim.support.errors import InputError
 
 @dataclass(frozen=True)
 class Transform:
-    """Steps in the order in which they are applied; `seasonal_dummies` adds regressors."""
+    """The steps to apply, in this order. `seasonal_dummies` adds regressors instead."""
 
     log: bool = False
     deseasonalize: int | None = None
@@ -27,7 +27,7 @@ class Transform:
 
     @property
     def lost(self) -> int:
-        """How many values differencing uses up."""
+        """The number of values that differencing uses up."""
         return self.diff + (self.seasonal_diff or 0)
 
     @property
@@ -35,7 +35,7 @@ class Transform:
         return bool(self.log or self.deseasonalize or self.lost)
 
     def describe(self, name: str) -> str:
-        """The transformed series in words."""
+        """Describe the transformed series in words."""
         text = f"log {name}" if self.log else name
         if self.deseasonalize:
             text += f" less its cycle of {self.deseasonalize}"
@@ -46,13 +46,14 @@ class Transform:
         return text
 
     def polynomial(self) -> Floats:
-        """The coefficients of ``(1 - B)^diff (1 - B^seasonal_diff)``."""
+        """Return the coefficients of ``(1 - B)^diff (1 - B^seasonal_diff)``."""
         product = np.ones(1)
         for lag in self.lags():
             product = np.r_[product, np.zeros(lag)] - np.r_[np.zeros(lag), product]
         return product
 
     def lags(self) -> list[int]:
+        """Return the lag of each difference to take."""
         return [1] * self.diff + ([self.seasonal_diff] if self.seasonal_diff else [])
 
 
@@ -60,8 +61,8 @@ class Transform:
 class Prepared:
     """A series as it is fitted.
 
-    `regressors` line up with `values` and `future` follows them. `levels` are the values before
-    differencing, and `cycle` is the last period of the seasonal component that was removed.
+    `regressors` line up with `values` and `future` follows them. `undifferenced` holds the values
+    before differencing, and `cycle` the last period of the seasonal component that was removed.
     """
 
     series: Series
@@ -69,7 +70,7 @@ class Prepared:
     values: Floats
     regressors: Mapping[str, Floats]
     future: Mapping[str, Floats]
-    levels: Floats
+    undifferenced: Floats
     cycle: Floats
 
     @property
@@ -81,7 +82,7 @@ class Prepared:
         return self.series.timeline.take(slice(self.transform.lost, None))
 
     def restore(self, mean: Floats, covariance: Floats) -> tuple[Floats, Floats]:
-        """A forecast and its standard errors, with differences and seasonal adjustment undone.
+        """Return a forecast and its standard errors, with differences and seasons put back.
 
         Errors at successive horizons are correlated, so their sums need the whole covariance.
         """
@@ -89,7 +90,7 @@ class Prepared:
             from scipy.signal import lfilter, lfiltic
 
             polynomial = self.transform.polynomial()
-            past = lfiltic([1.0], polynomial, self.levels[: -len(polynomial) : -1])
+            past = lfiltic([1.0], polynomial, self.undifferenced[: -len(polynomial) : -1])
             mean = lfilter([1.0], polynomial, mean, zi=past)[0]
             for axis in (0, 1):
                 covariance = lfilter([1.0], polynomial, covariance, axis=axis)
@@ -98,7 +99,7 @@ class Prepared:
 
 def prepare(series: Series, transform: Transform, horizon: int = 0) -> Prepared:
     """Transform the series. As in Stata, the regressors stay as they are."""
-    levels, n = series.values, len(series.values)
+    undifferenced, n = series.values, len(series.values)
     where = "" if series.group is None else f" of {quoted(series.group)}"
     if transform.lost >= n:
         raise InputError(
@@ -106,15 +107,17 @@ def prepare(series: Series, transform: Transform, horizon: int = 0) -> Prepared:
             "Give a smaller --diff or --seasonal-diff."
         )
     if transform.log:
-        levels = _logarithms(series)
+        undifferenced = _logarithms(series)
     cycle = np.zeros(1)
     if transform.deseasonalize:
-        seasonal = seasonal_component(levels, transform.deseasonalize, transform.seasonal_window)
-        levels, cycle = levels - seasonal, seasonal[-transform.deseasonalize :]
-    values = levels
+        seasonal = seasonal_component(
+            undifferenced, transform.deseasonalize, transform.seasonal_window
+        )
+        undifferenced, cycle = undifferenced - seasonal, seasonal[-transform.deseasonalize :]
+    values = undifferenced
     for lag in transform.lags():
         values = values[lag:] - values[:-lag]
-    if transform.changes_values and np.ptp(values) <= 1e-13 * abs(levels).max():
+    if transform.changes_values and np.ptp(values) <= 1e-13 * abs(undifferenced).max():
         values = np.full_like(values, values[0])  # what is left is rounding, not data
     columns = dict(series.regressors)
     if period := transform.seasonal_dummies:
@@ -130,7 +133,7 @@ def prepare(series: Series, transform: Transform, horizon: int = 0) -> Prepared:
         values,
         {name: column[transform.lost : n] for name, column in columns.items()},
         {name: column[n:] for name, column in columns.items()},
-        levels,
+        undifferenced,
         cycle,
     )
 

@@ -1,4 +1,4 @@
-"""Checks on a series' values: text, holes, totals and codes for missing."""
+"""Check a series' values for text, holes, totals and codes for a missing value."""
 
 import numpy as np
 
@@ -10,7 +10,7 @@ _MISSING_CODES = (-99, -99.9, -99.99, -999, -999.9, -999.99, -9999, -99999, 999,
 
 
 def observed_span(column: Column, values: Floats, unreadable: Flags, notes: list[str]) -> slice:
-    """From the first value to the last."""
+    """Return the span from the first value to the last, and refuse a cell that is no number."""
     if unreadable.any():
         place = int(np.argmax(unreadable))
         more = f" (nor are {unreadable.sum() - 1} more)" if unreadable.sum() > 1 else ""
@@ -36,6 +36,7 @@ def observed_span(column: Column, values: Floats, unreadable: Flags, notes: list
 
 
 def refuse_holes(column: Column, values: Floats) -> None:
+    """Refuse a series with a missing value inside it."""
     holes = np.flatnonzero(np.isnan(values))
     if holes.size:
         cell = as_text(column.cells[holes[0]])
@@ -48,7 +49,7 @@ def refuse_holes(column: Column, values: Floats) -> None:
 
 
 def suspect_values(column: Column, values: Floats) -> list[str]:
-    """Numbers that look like no observation: an unlabelled total, or a code for missing."""
+    """Refuse an unlabelled total, and warn of a value that may be a code for a missing one."""
     last, rest = values[-1], values[:-1]
     with np.errstate(over="ignore", invalid="ignore"):
         total = (

@@ -15,22 +15,23 @@ _DELIMITERS = {"comma": ",", "semicolon": ";", "tab": "\t", "\\t": "\t", "space"
 _DECIMALS = {"point": ".", "comma": ",", ".": ".", ",": ","}
 
 
-def spread_settings(arguments: list[str]) -> list[str]:
+def repeat_set_flag(arguments: list[str]) -> list[str]:
     """Read ``--set a=1 b=2`` as ``--set a=1 --set b=2``, which is all that click knows."""
-    spread: list[str] = []
+    repeated: list[str] = []
     for argument in arguments:
-        follows = spread[-2:-1] == ["--set"]
+        follows = repeated[-2:-1] == ["--set"]
         if (
             follows
             and re.match(r"\w[\w-]{0,40}=[^/]{0,200}$", argument)
             and not Path(argument).exists()
         ):
-            spread.append("--set")
-        spread.append(argument)
-    return spread
+            repeated.append("--set")
+        repeated.append(argument)
+    return repeated
 
 
 def read_lags(context: click.Context, option: click.Parameter, text: str | None) -> tuple[int, ...]:
+    """Read lags written as 2, 1,2,12 or 1-3."""
     lags: set[int] = set()
     for part in (text or "").replace(",", " ").split():
         found = re.fullmatch(r"([0-9]{1,3})(?:[-/:]([0-9]{1,3}))?", part)
@@ -45,6 +46,7 @@ def read_lags(context: click.Context, option: click.Parameter, text: str | None)
 def read_orders(
     context: click.Context, option: click.Parameter, text: str | None
 ) -> tuple[int, int] | None:
+    """Read the highest AR and MA orders, written as P,Q or as one number for both."""
     if text is None:
         return None
     if not (found := re.fullmatch(r"([0-6])(?:, ?([0-6]))?", text)):
@@ -53,6 +55,7 @@ def read_orders(
 
 
 def read_level(context: click.Context, option: click.Parameter, text: str) -> float:
+    """Read a confidence level, written as a fraction or a percentage."""
     number = re.fullmatch(r"([0-9]*\.?[0-9]+)%?", text)
     level = float(number[1]) if number else 0.0
     if text.endswith("%") or level >= 10:
@@ -65,12 +68,14 @@ def read_level(context: click.Context, option: click.Parameter, text: str) -> fl
 def read_names(
     context: click.Context, option: click.Parameter, texts: tuple[str, ...]
 ) -> tuple[str, ...]:
+    """Read names that are separated by commas or given in several flags."""
     return tuple(name.strip() for text in texts for name in text.split(",") if name.strip())
 
 
 def read_tables(
     context: click.Context, option: click.Parameter, texts: tuple[str, ...]
 ) -> tuple[str, ...]:
+    """Read the names of tables, and refuse one that is unknown."""
     names = read_names(context, option, texts)
     return tuple(_TABLE.convert(name.replace("_", "-"), option, context) for name in names)
 
@@ -78,6 +83,7 @@ def read_tables(
 def read_files(
     context: click.Context, option: click.Parameter, texts: tuple[str, ...]
 ) -> tuple[tuple[str, Path], ...]:
+    """Read pairs of a table and the file to save it in, written as TABLE=FILE."""
     files = []
     for name, _, path in (text.partition("=") for text in texts):
         if not (name and path):
@@ -89,6 +95,7 @@ def read_files(
 
 
 def read_delimiter(context: click.Context, option: click.Parameter, text: str | None) -> str | None:
+    """Read a delimiter, given as a character or by its name."""
     mark = text and _DELIMITERS.get(text.lower(), text)
     if mark is not None and (len(mark) != 1 or mark in '"\r'):
         raise click.BadParameter("give one character, or comma, semicolon, tab, space or none.")
@@ -96,6 +103,7 @@ def read_delimiter(context: click.Context, option: click.Parameter, text: str | 
 
 
 def read_decimal(context: click.Context, option: click.Parameter, text: str | None) -> str | None:
+    """Read a decimal mark, given as a character or by its name."""
     if text is not None and text.lower() not in _DECIMALS:
         raise click.BadParameter("give point or comma.")
     return text and _DECIMALS[text.lower()]

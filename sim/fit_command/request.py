@@ -30,7 +30,11 @@ _ELSEWHERE = {
 
 @dataclass(frozen=True)
 class Request:
-    """`methods` has each method's options. `tables` are shown, and `files` saved by table."""
+    """The fits and the output that the user asks for.
+
+    `methods` holds each method's options. `tables` names the tables to print, and `files` pairs
+    each table to save with its path.
+    """
 
     methods: Mapping[str, Mapping[str, Any]]
     level: float = 0.95
@@ -44,15 +48,17 @@ class Request:
 
     @property
     def compares(self) -> bool:
+        """Whether several methods are fitted, as with ``--method all``."""
         return len(self.methods) > 1
 
 
 def method_options(
     name: str, settings: Sequence[str], ar: tuple[int, ...], ma: tuple[int, ...], regression: bool
 ) -> dict[str, dict[str, Any]]:
-    """The options of one method, or of each quick one; those get the options that they have.
+    """Return the options of the named method, or of each quick method for ``all``.
 
-    For a `regression`, the quick methods are those that take regressors.
+    Each quick method gets those of the options that it has. For a `regression`, only the methods
+    that take regressors are used.
     """
     options = _read_settings(settings)
     if name.strip().lower() != ALL:
@@ -108,6 +114,7 @@ def _value(text: str) -> Any:
 def _terms(
     method: Method[Any], options: Mapping[str, Any], ar: tuple[int, ...], ma: tuple[int, ...]
 ) -> dict[str, Any]:
+    """Turn the lags of ``--ar`` and ``--ma`` into the method's own options."""
     fields = method.options.model_fields
     terms: dict[str, Any] = {}
     for kind, order, lags in (("ar", "p", ar), ("ma", "q", ma)):

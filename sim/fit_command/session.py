@@ -1,4 +1,4 @@
-"""One run of ``sim fit``, from the file to the output."""
+"""Run ``sim fit``, from the data file to the output."""
 
 import sys
 from pathlib import Path
@@ -29,6 +29,7 @@ def fit_file(
     plot: Path | None,
     json: bool,
 ) -> None:
+    """Read the file, fit its series, print the results, and write the tables and plots."""
     names = list(dict.fromkeys([*request.tables, *(name for name, _ in request.files)]))
     _check(request, names, selection, transform)
     check_targets(file, request, plot)

@@ -1,18 +1,12 @@
-"""Bytes to text."""
+"""Decode the bytes of a text file, whatever its encoding."""
 
-import codecs
 import re
 from collections.abc import Sequence
 
 from sim.data.table import folded
+from sim.support.encodings import wide_encoding
 from sim.support.errors import InputError
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 _CODE_PAGES = (
     *(f"cp{number}" for number in (1252, 1250, 1251, 1253, 1254, 1255, 1256, 1257, 874)),
     *("cp932", "gbk", "cp949", "cp950", "mac_roman", "cp850"),
@@ -28,9 +22,12 @@ _HEAD = 65_536
 def decode(
     data: bytes, source: str, encoding: str | None, wanted: Sequence[str]
 ) -> tuple[str, list[str]]:
-    """The text with plain line ends, and notes. `wanted` are names that it should contain."""
+    """Return the text with plain line ends, and notes on how it was decoded.
+
+    `wanted` are column names that the text should contain, which help to choose a code page.
+    """
     notes = []
-    if encoding := encoding or _marked_encoding(data):
+    if encoding := encoding or wide_encoding(data):
         try:
             text = data.decode(encoding)
         except LookupError:
@@ -62,20 +59,11 @@ def decode(
     return text.replace("\r\n", "\n").replace("\r", "\n"), notes
 
 
-def _marked_encoding(data: bytes) -> str | None:
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return encoding
-    # Digits in UTF-16 leave a zero in every other byte.
-    even, odd = data[0:_HEAD:2], data[1:_HEAD:2]
-    for zeros, others, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
-        if zeros.count(0) > len(zeros) / 2 and others.count(0) < len(others) / 20:
-            return encoding
-    return None
-
-
 def _legacy_text(data: bytes, wanted: Sequence[str]) -> tuple[str, str]:
-    """Digits are the same in every code page, so the choice only has to get the names right."""
+    """Decode text that is not UTF-8, and return it with the name of the code page.
+
+    Digits are the same in every code page, so the choice only has to get the names right.
+    """
     names = [folded(name) for name in wanted if not name.isascii()]
     western = data.decode("utf-8", "surrogateescape").translate(_STRAY_BYTES)
     if not all(name in folded(western[:_HEAD]) for name in names):

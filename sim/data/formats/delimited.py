@@ -1,4 +1,4 @@
-"""Text to rows of cells."""
+"""Split delimited text into rows of cells."""
 
 import csv
 import io
@@ -31,6 +31,7 @@ _LINES_IN_A_ROW = 20
 
 
 def split_text(text: str, source: str, options: FileOptions) -> Grid:
+    """Split text at its delimiter, which is inferred unless the user or the file names it."""
     declared = _DECLARED.match(text)
     if declared:
         text = text[declared.end() - 1 :]
@@ -74,7 +75,7 @@ def _is_comment(line: str) -> re.Match[str] | None:
 
 
 def _uncommented(text: str, comments: dict[int, str]) -> Iterator[str]:
-    """The lines, with comments blanked and put aside by line number."""
+    """Yield the lines with comments blanked, and store those in `comments` by line number."""
     lines = io.BytesIO(text.encode(errors="replace"))  # a StringIO takes four bytes a letter
     for number, line in enumerate(map(bytes.decode, lines), 1):
         if not line[0].isdigit() and (found := _is_comment(line)):
@@ -85,7 +86,7 @@ def _uncommented(text: str, comments: dict[int, str]) -> Iterator[str]:
 
 
 def _rows(lines: Iterable[str], delimiter: str) -> Iterator[tuple[int, tuple[str, ...]]]:
-    """Each row, with the number of its last line. A blank line has no cells."""
+    """Yield the number of each row's last line, and its cells. A blank line has no cells."""
     if delimiter == ONE_COLUMN:
         for number, line in enumerate(map(str.strip, lines), 1):
             yield number, (line.strip('"').strip(),) if line else ()
@@ -124,7 +125,7 @@ def _sample_rows(lines: list[str], delimiter: str) -> Iterator[tuple[int, tuple[
 
 
 def _tidiness(rows: list[tuple[str, ...]]) -> float:
-    """The share of cells with digits that are numbers or dates."""
+    """Return the share of the cells with digits in them that are numbers or dates."""
     cells = [cell for row in rows[:60] for cell in row[:30] if re.search(r"\d", cell)]
     return sum(map(is_value, cells)) / max(len(cells), 1)
 
@@ -132,7 +133,7 @@ def _tidiness(rows: list[tuple[str, ...]]) -> float:
 def _is_one_column(
     head: list[str], rows: list[tuple[str, ...]], mark: str, options: FileOptions
 ) -> bool:
-    """Whether lines such as ``17,5`` or ``1 234`` are each one number."""
+    """Tell whether lines such as ``17,5`` or ``1 234`` are each one number."""
     whole = [line.strip() for line in head[len(head) // 3 :]]
     if sum(is_number(line) or is_missing(line) or is_date(line) for line in whole) < 0.9 * len(
         whole
@@ -153,7 +154,7 @@ def _is_one_column(
 
 
 def _is_ragged(rows: list[tuple[str, ...]]) -> bool:
-    """Separate columns come in equal numbers, and have no leading zeros."""
+    """Tell whether the rows differ in length or have leading zeros, as true columns do not."""
     return len({len(row) for row in rows}) > 1 or any(
         re.match(r"0\d", cell) for row in rows for cell in row[1:]
     )

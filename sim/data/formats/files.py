@@ -1,4 +1,4 @@
-"""Open a data file of any supported format, which its first bytes tell."""
+"""Open a data file of any supported format. The format is recognised by its first bytes."""
 
 import sys
 from collections.abc import Sequence
@@ -7,9 +7,9 @@ from pathlib import Path
 
 from sim.data.formats.decoding import decode
 from sim.data.formats.delimited import split_text
-from sim.data.formats.layout import lay_out
+from sim.data.formats.layout import find_table
 from sim.data.limits import MAX_BYTES, check_bytes, check_shape
-from sim.data.table import FileOptions, Table, printable
+from sim.data.table import FileOptions, Table, one_line
 from sim.support.errors import InputError
 
 STANDARD_INPUT = "-"
@@ -24,7 +24,7 @@ _UNSUPPORTED = {
 
 def read_table(path: str | Path, options: FileOptions, wanted: Sequence[str] = ()) -> Table:
     """Read a file, or standard input for ``-``. `wanted` are column names that it should have."""
-    source = "standard input" if path == STANDARD_INPUT else printable(str(path))
+    source = "standard input" if path == STANDARD_INPUT else one_line(str(path))
     data = read_bytes(path, source)
     if Path(path).suffix.lower() in (".rds", ".rda", ".rdata"):
         # R compresses these, and unpacking one would not help.
@@ -37,12 +37,13 @@ def read_table(path: str | Path, options: FileOptions, wanted: Sequence[str] = (
     if table := _binary_table(data, source, options):
         return table
     text, notes = decode(data, source, options.encoding, wanted)
-    table = lay_out(split_text(text, source, options), options.header)
+    table = find_table(split_text(text, source, options), options.header)
     check_shape(source, len(table.columns[0].cells), len(table.columns))
     return replace(table, notes=(*notes, *table.notes))
 
 
 def read_bytes(path: str | Path, source: str) -> bytes:
+    """Read a file or standard input, up to the limit on size. `source` names it in errors."""
     try:
         if path != STANDARD_INPUT:
             check_bytes(source, Path(path).stat().st_size)
@@ -59,6 +60,7 @@ def read_bytes(path: str | Path, source: str) -> bytes:
 
 
 def _binary_table(data: bytes, source: str, options: FileOptions) -> Table | None:
+    """Read a workbook, a Stata file or a Parquet file. Return None for any other bytes."""
     old_stata = len(data) > 4 and 102 <= data[0] <= 115 and data[1] <= 2 and data[2] == 1
     try:
         if data.startswith(b"PK\x03\x04"):
@@ -76,7 +78,7 @@ def _binary_table(data: bytes, source: str, options: FileOptions) -> Table | Non
     except InputError:
         raise
     except Exception as error:  # a damaged file fails in each library's own ways
-        cause = printable(str(error))[:200] or type(error).__name__
+        cause = one_line(str(error))[:200] or type(error).__name__
         raise InputError(
             f"{source} is damaged or cut short ({cause}). Save or copy it again."
         ) from None

@@ -1,4 +1,4 @@
-"""Stata and Parquet files, whose columns come named and typed."""
+"""Read Stata and Parquet files, whose columns come with names and types."""
 
 import io
 import warnings
@@ -9,11 +9,13 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from sim.data.limits import MAX_BYTES, check_bytes, check_shape
-from sim.data.table import Column, Table, printable
+from sim.data.table import Column, Table, one_line
 from sim.support.errors import InputError
 
 
 def read_stata(data: bytes, source: str) -> Table:
+    """Read a .dta file, with its dates as dates and its value labels as text."""
+
     def read(**settings: Any) -> pd.DataFrame:
         return pd.read_stata(io.BytesIO(data), **settings)
 
@@ -37,6 +39,7 @@ def read_stata(data: bytes, source: str) -> Table:
 
 
 def read_parquet(data: bytes, source: str) -> Table:
+    """Read a Parquet file. An index that pandas stored in it becomes a column."""
     from pyarrow import parquet
 
     about = parquet.read_metadata(io.BytesIO(data))
@@ -54,7 +57,7 @@ def _table(frame: pd.DataFrame, source: str) -> Table:
         raise InputError(f"{source} has no rows. It needs a column of numbers, one value a row.")
     rows = np.arange(1, len(frame) + 1)
     columns = [
-        Column(printable(str(name)), _cells(values), rows, source) for name, values in frame.items()
+        Column(one_line(str(name)), _cells(values), rows, source) for name, values in frame.items()
     ]
     return Table(source, tuple(columns))
 

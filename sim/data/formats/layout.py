@@ -8,14 +8,14 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from sim.data.numbers import is_missing, is_number
-from sim.data.table import UNNAMED, Cell, Column, Table, as_text, printable, quoted, row_list
+from sim.data.table import UNNAMED, Cell, Column, Table, as_text, one_line, quoted, row_list
 from sim.data.times.dates import is_date
 from sim.data.times.names import time_role
 from sim.support.errors import InputError
 
 Row = tuple[Cell, ...]
 # The columns that hold numbers or dates, each with the test that its cells pass.
-Places = dict[int, Callable[[Cell], bool]]
+ValueColumns = dict[int, Callable[[Cell], bool]]
 
 _TOTAL = re.compile(
     r"((grand )?totals?|sum|summe|gesamt|somme|mean|average|avg|median|min|max|count|std\.? ?dev)"
@@ -28,7 +28,10 @@ _UNIT = re.compile(r"[(\[].*[)\]]|[^\w]*")
 
 @dataclass(frozen=True)
 class Grid:
-    """Rows of cells, with their `numbers` in the file and the comment lines by number."""
+    """The cells of a sheet or a text file, row by row.
+
+    `numbers` holds each row's number in the file, and `comments` the comment lines by number.
+    """
 
     source: str
     rows: Sequence[Row]
@@ -38,11 +41,12 @@ class Grid:
 
 
 def is_value(cell: Cell) -> bool:
+    """Tell whether a cell is a number or a date."""
     return is_number(cell) or (isinstance(cell, str) and is_date(cell))
 
 
-def lay_out(grid: Grid, header: int | None) -> Table:
-    """The table in a grid. `header` is its row if the user gave one, and 0 for none."""
+def find_table(grid: Grid, header: int | None) -> Table:
+    """Find the table in a grid. `header` is its row if the user gave one, and 0 for none."""
     # In a single column, a quoted empty cell is how pandas writes a missing value.
     alone = grid.delimiter == "\n"
     filled = [
@@ -52,25 +56,25 @@ def lay_out(grid: Grid, header: int | None) -> Table:
     numbers = [grid.numbers[place] for place in filled]
     if not rows:
         raise InputError(f"{grid.source} is empty. It needs a column of numbers, one value a row.")
-    places = _value_places(rows)
-    if not places:
+    value_columns = _value_columns(rows)
+    if not value_columns:
         raise InputError(
             f"{grid.source} has no column of numbers: row {numbers[-1]} reads {_shown(rows[-1])}. "
             "It needs one value a row; if the columns were split wrongly, give --delimiter."
         )
     if header is None:
-        start = _first_data_row(rows, numbers, places)
+        start = _first_data_row(rows, numbers, value_columns)
     elif header and header not in numbers[:-1]:
         raise InputError(f"--header {header}: {grid.source} has no such row with data below it.")
     else:
         start = numbers.index(header) + 1 if header else 0
     end = len(rows)
-    while end > start + 1 and _is_footer(rows[end - 1], places):
+    while end > start + 1 and _is_footer(rows[end - 1], value_columns):
         end -= 1
     body = rows[start:end]
     labels = {header: rows[start - 1]} if header else {}
     if header is None:
-        labels = _header_rows(grid, rows[:start], numbers, body, places)
+        labels = _header_rows(grid, rows[:start], numbers, body, value_columns)
     notes = [
         f"Skipped {row_list(numbers[place] for place in skipped)}, {where} the data: "
         f"{_shown(rows[skipped[0]])}{', ...' * (len(skipped) > 1)}."
@@ -111,42 +115,46 @@ def _cell(row: Row, place: int) -> Cell:
 
 
 def _extent(row: Row) -> int:
-    """The number of cells, less the empty ones at the end."""
+    """Count a row's cells, less the empty ones at its end."""
     return next((len(row) - back for back, cell in enumerate(reversed(row)) if cell != ""), 0)
 
 
-def _value_places(rows: Sequence[Row]) -> Places:
+def _value_columns(rows: Sequence[Row]) -> ValueColumns:
     later = rows[min(len(rows) // 3, 300) :]
     sample = later[:: max(1, len(later) // 40)]
     width = Counter(map(len, sample)).most_common(1)[0][0]
-    places: Places = {}
+    value_columns: ValueColumns = {}
     for place in range(min(max(width, *map(_extent, sample)), 200)):
         cells = [cell for row in sample if not is_missing(cell := _cell(row, place))]
         if 2 * sum(map(is_value, cells)) > len(cells) and (place < width or len(cells) > 2):
-            places[place] = is_number if 2 * sum(map(is_number, cells)) > len(cells) else is_value
-    return places
+            value_columns[place] = (
+                is_number if 2 * sum(map(is_number, cells)) > len(cells) else is_value
+            )
+    return value_columns
 
 
-def _census(row: Row, places: Places) -> tuple[int, int]:
-    """How many of the row's cells in these columns are values, and how many are other text."""
-    cells = {place: cell for place in places if not is_missing(cell := _cell(row, place))}
-    values = sum(places[place](cell) for place, cell in cells.items())
+def _count_cells(row: Row, value_columns: ValueColumns) -> tuple[int, int]:
+    """Count the row's cells in the value columns that are values, and those that are text."""
+    cells = {place: cell for place in value_columns if not is_missing(cell := _cell(row, place))}
+    values = sum(value_columns[place](cell) for place, cell in cells.items())
     return values, len(cells) - values
 
 
-def _is_named(row: Row) -> bool:
-    """Whether the row starts with a name for time, as only a header does."""
+def _starts_with_time_name(row: Row) -> bool:
+    """Tell whether the row starts with a name such as Date or Year, as only a header does."""
     return isinstance(row[0], str) and time_role(row[0]) is not None
 
 
-def _first_data_row(rows: Sequence[Row], numbers: Sequence[int], places: Places) -> int:
-    census = [_census(row, places) for row in rows[:400]]
-    named = [_is_named(row) for row in rows[:400]]
-    clean = [place for place, (values, texts) in enumerate(census) if values and not texts]
-    start = clean[0] if clean else next((at for at, row in enumerate(census) if row[0]), 0)
+def _first_data_row(
+    rows: Sequence[Row], numbers: Sequence[int], value_columns: ValueColumns
+) -> int:
+    counts = [_count_cells(row, value_columns) for row in rows[:400]]
+    named = [_starts_with_time_name(row) for row in rows[:400]]
+    clean = [place for place, (values, texts) in enumerate(counts) if values and not texts]
+    start = clean[0] if clean else next((at for at, row in enumerate(counts) if row[0]), 0)
     # A line of a title block, such as "Rows,60", can pass for data. The header then follows it.
-    for place in range(start + 1, min(start + 20, len(census) - 1)):
-        values, texts = census[place]
+    for place in range(start + 1, min(start + 20, len(counts) - 1)):
+        values, texts = counts[place]
         apart = numbers[place] > numbers[place - 1] + 1
         earlier = [rows[at][0] for at in clean if at < place]
         keys = len(set(earlier)) == len(earlier) and not any(map(is_value, earlier))
@@ -156,8 +164,10 @@ def _first_data_row(rows: Sequence[Row], numbers: Sequence[int], places: Places)
         return start + (len(rows[start]) > 1)  # pandas' header for unnamed columns
     # A first row with a fault in it is still data: the user must hear of the fault.
     while start and not named[start - 1]:
-        values, texts = census[start - 1]
-        spoilt = start > 1 and _SPOILT.fullmatch(as_text(_cell(rows[start - 1], min(places))))
+        values, texts = counts[start - 1]
+        spoilt = start > 1 and _SPOILT.fullmatch(
+            as_text(_cell(rows[start - 1], min(value_columns)))
+        )
         dashes = len(rows[start - 1]) > 1 and all(map(is_missing, rows[start - 1]))
         if dashes or (texts and not values and not spoilt):
             break
@@ -166,9 +176,13 @@ def _first_data_row(rows: Sequence[Row], numbers: Sequence[int], places: Places)
 
 
 def _header_rows(
-    grid: Grid, above: Sequence[Row], numbers: Sequence[int], body: Sequence[Row], places: Places
+    grid: Grid,
+    above: Sequence[Row],
+    numbers: Sequence[int],
+    body: Sequence[Row],
+    value_columns: ValueColumns,
 ) -> dict[int, Row]:
-    """Rows of labels by row number, with the likeliest to be the columns' names first."""
+    """Return the rows of labels by row number, with the likeliest to name the columns first."""
     width = Counter(map(_extent, body[:200])).most_common(1)[0][0]
     # R and pandas may write no name above their row labels.
     labelled = grid.delimiter not in (",", None) or all(
@@ -180,9 +194,11 @@ def _header_rows(
         if _extent(row) == len(row) == width - 1 and labelled and _counts_rows(body):
             row = ("", *row)
         spare = grid.delimiter == " " and len(row) > width
-        covers = sum(_cell(row, place) == "" for place in places if place) <= width // 4
+        covers = sum(_cell(row, place) == "" for place in value_columns if place) <= width // 4
         # Unquoted commas in numbers make the rows longer than their header.
-        outgrown = grid.delimiter == "," and 1 < _extent(row) == len(row) and _is_named(row)
+        outgrown = (
+            grid.delimiter == "," and 1 < _extent(row) == len(row) and _starts_with_time_name(row)
+        )
         if (covers and not spare) or outgrown:
             found[number] = row
     if not found and not above:
@@ -227,16 +243,18 @@ def _columns(
     rows = np.array(numbers)
     columns: list[Column] = []
     for place in range(cells.shape[1]):
-        name, *aliases = [printable(as_text(_cell(row, place))) for row in labels] or [""]
+        name, *aliases = [one_line(as_text(_cell(row, place))) for row in labels] or [""]
         if name or (cells[:, place] != "").any():
             name = name or f"{UNNAMED} {len(columns) + 1}"
             columns.append(Column(name, cells[:, place], rows, grid.source, tuple(aliases)))
     return tuple(columns)
 
 
-def _is_footer(row: Row, places: Places) -> bool:
+def _is_footer(row: Row, value_columns: ValueColumns) -> bool:
     label = next((cell for cell in row if cell != ""), "")
     if isinstance(label, str) and _TOTAL.fullmatch(label):
         return True
-    values, texts = _census(row, places)
-    return not values and (texts > 0 or (not is_missing(label) and _extent(row) <= min(places)))
+    values, texts = _count_cells(row, value_columns)
+    return not values and (
+        texts > 0 or (not is_missing(label) and _extent(row) <= min(value_columns))
+    )

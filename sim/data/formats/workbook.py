@@ -1,4 +1,4 @@
-"""Excel workbooks."""
+"""Read Excel workbooks."""
 
 import datetime
 import io
@@ -7,7 +7,7 @@ import zipfile
 from dataclasses import replace
 from typing import Any
 
-from sim.data.formats.layout import Grid, is_value, lay_out
+from sim.data.formats.layout import Grid, find_table, is_value
 from sim.data.limits import MAX_BYTES, check_bytes, check_shape
 from sim.data.table import Cell, FileOptions, Table, folded, listed, quoted
 from sim.support.errors import InputError
@@ -17,6 +17,7 @@ _FEWEST_ROWS = 8
 
 
 def read_workbook(data: bytes, source: str, options: FileOptions) -> Table:
+    """Read the sheet that the user chose, or else the only one that holds a series."""
     import openpyxl
 
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
@@ -34,7 +35,7 @@ def read_workbook(data: bytes, source: str, options: FileOptions) -> Table:
         title = _choose_sheet(sheets, source, options.sheet)
         label = f"{source}, sheet {quoted(title)}" if len(sheets) > 1 else source
         rows = _rows(sheets[title], label)
-    table = lay_out(Grid(label, rows, range(1, len(rows) + 1)), options.header)
+    table = find_table(Grid(label, rows, range(1, len(rows) + 1)), options.header)
     if len(sheets) > 1 and options.sheet is None:
         note = f"Read sheet {quoted(title)}, the only one with a series."
         return replace(table, notes=(note, *table.notes))

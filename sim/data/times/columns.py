@@ -1,4 +1,4 @@
-"""Which columns tell the time, and the times that they tell."""
+"""Find the columns that hold times, and read them."""
 
 import re
 from collections.abc import Sequence
@@ -8,7 +8,13 @@ from itertools import pairwise
 import numpy as np
 
 from estimators.support.arrays import Flags, Floats, Integers
-from sim.data.numbers import NumberStyle, is_missing, is_number, read_numbers, without_idle_zeros
+from sim.data.numbers import (
+    NumberStyle,
+    is_missing,
+    is_number,
+    read_numbers,
+    without_trailing_zeros,
+)
 from sim.data.table import UNNAMED, Column, as_text, quoted
 from sim.data.times.dates import is_date, month_number, readings
 from sim.data.times.names import time_role
@@ -21,12 +27,12 @@ _ERA = re.compile(r"\b(BCE?|AD|CE)\b")
 _SPREADSHEET_EPOCH = 25569  # the serial number of 1 January 1970
 _PROBE = 5000
 
-# From the best witness of the time to the worst.
+# The roles that a time column may have, in order of preference.
 _RANKS = ("date", "year", "time", "month", "quarter", "week", "day", "hour", "count", "index")
 
 
 def time_columns(columns: Sequence[Column], style: NumberStyle) -> dict[Column, str]:
-    """The columns that are times, parts of dates or row counts, each with its role."""
+    """Return the columns that are times, parts of dates or row counts, each with its role."""
     heads = {column: column.take(np.arange(min(len(column.cells), _PROBE))) for column in columns}
     roles = {column: role for column in columns if (role := _role(heads[column], style))}
     # Without a header, a year is known by the months that follow it.
@@ -37,10 +43,10 @@ def time_columns(columns: Sequence[Column], style: NumberStyle) -> dict[Column, 
     return roles
 
 
-def choose_time(roles: dict[Column, str], probe: Integers) -> Column | None:
-    """The column to order and check the rows by; parts of dates are joined into one.
+def choose_time(roles: dict[Column, str], sample_rows: Integers) -> Column | None:
+    """Choose the column by which rows are ordered and checked. Parts of dates are joined.
 
-    `probe` are the rows of one series.
+    `sample_rows` are the positions of the rows of one series.
     """
     varying = {
         column: role
@@ -58,13 +64,17 @@ def choose_time(roles: dict[Column, str], probe: Integers) -> Column | None:
     for role in ("clock", *_RANKS[1:]):
         column = by_role.get(role)
         # A month or an hour without its year or day is a season, not a time.
-        if column and column in varying and (role not in _RANGES or _runs_once(column.take(probe))):
+        if (
+            column
+            and column in varying
+            and (role not in _RANGES or _rarely_repeats(column.take(sample_rows)))
+        ):
             return column
     return None
 
 
 def read_times(column: Column, style: NumberStyle) -> tuple[Timeline, list[str]]:
-    """The times of a column that has no missing cells, in the file's order, and notes."""
+    """Read a column without missing cells as times, in the file's order, with any notes."""
     sample = column.sample()
     texts = None
     if 2 * sum(isinstance(cell, str) and is_date(cell) for cell in sample) > len(sample):
@@ -74,7 +84,7 @@ def read_times(column: Column, style: NumberStyle) -> tuple[Timeline, list[str]]
     if texts is None:
         values = _values(column, style)
         _refuse_unread(column, np.isnan(values))
-        if (texts := _spelled_out(values)) is None:
+        if (texts := _numbers_as_dates(values)) is None:
             if time_role(column.name) == "date" and 10_000 < values.min() < values.max() < 80_000:
                 seconds = np.round((values - _SPREADSHEET_EPOCH) * 86_400).astype(np.int64)
                 instants = seconds.astype("datetime64[s]").astype("datetime64[us]")
@@ -108,7 +118,7 @@ def _numbered(values: Floats) -> Timeline:
 
 
 def _disorder(timeline: Timeline) -> tuple[int, int]:
-    """Gaps and repeats once sorted; then steps against the file's direction."""
+    """Count the gaps and repeats after sorting, and the steps against the file's direction."""
     steps = np.diff(timeline.ticks)
     faults = timeline.take(np.argsort(timeline.ticks)).faults().sum()
     return int(faults), int(min((steps < 0).sum(), (steps > 0).sum()))
@@ -133,7 +143,7 @@ def _values(column: Column, style: NumberStyle) -> Floats:
 
 
 def _year(text: str) -> float:
-    """1 BC is the year 0, so that it runs on into AD 1."""
+    """Read a year with its era. 1 BC is the year 0, so that it runs on into AD 1."""
     era, digits = _ERA.search(text), _ERA.sub("", text).strip()
     if not digits.isdecimal():
         return np.nan
@@ -161,20 +171,20 @@ def _role(column: Column, style: NumberStyle) -> str | None:
         low, high = _RANGES[role]
         if low <= values.min() and values.max() <= high:
             return role
-    counts = _counts(values)
+    counts = _has_fixed_step(values)
     if role is None:
         return "count" if counts else None
     steps = np.diff(values)
     one_way = max((steps >= 0).mean(), (steps <= 0).mean()) > 0.9
     # "T" may be a temperature and "time" a reaction time, so the values have to agree.
-    shuffled = len(set(values)) > 0.9 * len(values) and _counts(np.unique(values))
+    shuffled = len(set(values)) > 0.9 * len(values) and _has_fixed_step(np.unique(values))
     if counts or shuffled or (one_way and (role != "index" or whole)) or (role == "year" and whole):
         return "time" if role in _RANGES else role
     return None
 
 
-def _counts(values: Floats) -> bool:
-    """Whether the values mostly move by one fixed step, as no measured series does."""
+def _has_fixed_step(values: Floats) -> bool:
+    """Tell whether the values mostly move by one fixed step, as no measured series does."""
     steps = np.diff(values)
     if len(steps) < 3 or (usual := np.median(steps)) == 0:
         return False
@@ -185,7 +195,7 @@ def _counts(values: Floats) -> bool:
     return per_year in (12, 52, 365) and bool(np.mean(abs(abs(steps) * per_year - 1) < 0.15) > 0.95)
 
 
-def _runs_once(column: Column) -> bool:
+def _rarely_repeats(column: Column) -> bool:
     texts = column.texts()
     return len(set(texts)) > 0.8 * len(texts) and all(map(is_number, texts[:5]))
 
@@ -223,7 +233,7 @@ def _from_parts(by_role: dict[str, Column]) -> Column | None:
 
 
 def _part(text: str) -> str:
-    return str(month_number(text) or without_idle_zeros(text.lstrip("Qq")))
+    return str(month_number(text) or without_trailing_zeros(text.lstrip("Qq")))
 
 
 def _with_clock(date: Column, by_role: dict[str, Column]) -> Column:
@@ -237,8 +247,8 @@ def _with_clock(date: Column, by_role: dict[str, Column]) -> Column:
     return Column(f"{date.name} + {clock.name}", np.array(cells, object), date.rows, date.source)
 
 
-def _spelled_out(values: Floats) -> list[str] | None:
-    """Dates that were written as numbers: 20240131, 202401, 2024.01 and 2024.1 for a quarter."""
+def _numbers_as_dates(values: Floats) -> list[str] | None:
+    """Rewrite numbers that are dates: 20240131, 202401, 2024.01, and 2024.1 for a quarter."""
     if (values % 1 == 0).all():
         digits = [f"{value:.0f}" for value in values[[values.argmin(), values.argmax()]]]
         if len(digits[0]) != len(digits[1]) or not digits[0].startswith(("1", "2")):

@@ -1,7 +1,7 @@
-"""Text to dates, with one reading for the whole column.
+"""Read text as dates, with one order of day, month and year for the whole column.
 
-Parsers that take each cell alone read 01/02 and 13/02 of one column in different orders, and
-pandas 2 has no dates before 1677; hence this module.
+Parsers that take each cell alone read 01/02 and 13/02 of one column in different orders, and pandas
+2 has no dates before 1677; hence this module.
 """
 
 import re
@@ -65,13 +65,13 @@ class Reading:
 
 
 def is_date(text: str) -> bool:
-    """Whether the text is a date or a time of day; a plain number is neither."""
+    """Tell whether the text is a date or a time of day. A plain number is neither."""
     return len(text) < 60 and _split(text) is not None
 
 
 @lru_cache(maxsize=1024)
 def month_number(word: str) -> int | None:
-    """1 for January, Jan or janv., and so on."""
+    """Return 1 for January, Jan or janv., and so on; or None if the word is no month."""
     stem = _plain(word).rstrip(".")
     found = [
         number
@@ -82,7 +82,7 @@ def month_number(word: str) -> int | None:
 
 
 def months_of(text: str) -> tuple[np.datetime64, np.datetime64] | None:
-    """The first month of 1959m7, 1959Q1 or 1959H2, and the first one after it."""
+    """Return the first month of 1959m7, 1959Q1 or 1959H2, and the first month after it."""
     text = _plain(text)
     found = _PART_OF_YEAR[0].fullmatch(text)
     if not found or found["unit"] not in _MONTHS_IN or not (day := _part_of_year(text)):
@@ -92,7 +92,7 @@ def months_of(text: str) -> tuple[np.datetime64, np.datetime64] | None:
 
 
 def readings(texts: Sequence[str]) -> list[Reading]:
-    """The distinct readings that leave the fewest cells unread."""
+    """Return the distinct readings of the texts that leave the fewest cells unread."""
     if all(map(_ISO.fullmatch, texts)):
         try:
             instants = np.array(texts, "datetime64[us]")
@@ -136,7 +136,7 @@ def _plain(text: str) -> str:
 
 
 def _split(text: str) -> tuple[_Days, float, float] | None:
-    """The possible days, the seconds since midnight, and the offset from UTC in seconds."""
+    """Return the possible days, the seconds since midnight, and the offset from UTC in seconds."""
     text = _plain(text)
     seconds = offset = 0.0
     if ":" in text and (clock := _CLOCK.search(text)):
@@ -195,7 +195,7 @@ def _arranged(numbers: list[str], orders: list[str]) -> _Days:
 
 
 def _part_of_year(text: str) -> tuple[int, int, int] | None:
-    """The first day of 1959Q1, 1959m7, 1959-W05, H2 1959 and their kin."""
+    """Return the first day of a period such as 1959Q1, 1959m7, 1959-W05 or H2 1959."""
     found = next(filter(None, (form.fullmatch(text) for form in _PART_OF_YEAR)), None)
     if not found:
         return None

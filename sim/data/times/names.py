@@ -1,4 +1,4 @@
-"""Column names that stand for time."""
+"""Recognise the column names that stand for time, in several languages."""
 
 import re
 
@@ -19,7 +19,7 @@ _BY_WORD = {word: role for role, words in _ROLES.items() for word in words.split
 
 
 def time_role(name: str) -> str | None:
-    """What a column of this name may be: year, month, date, index, ... Its values must agree."""
+    """Return what a column of this name may hold: year, month, date, index and so on."""
     words = re.findall(r"[^\W\d_]+", folded(re.sub(r"[(\[].*", "", name)))
     if len(words) == 1:
         return _BY_WORD.get(words[0])

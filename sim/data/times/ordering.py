@@ -13,36 +13,36 @@ from sim.support.errors import InputError
 
 
 def in_time_order(
-    time: Column | None, places: Integers, empty: Flags, style: NumberStyle, notes: list[str]
+    time: Column | None, positions: Integers, empty: Flags, style: NumberStyle, notes: list[str]
 ) -> tuple[Integers, Timeline]:
-    """The places, oldest first, and their times. `empty` marks those that have no value."""
+    """Return the rows' positions, oldest first, and their times. `empty` marks missing values."""
     if time is None:
-        return places, Timeline.of_rows(len(places))
-    undated = np.array([is_missing(cell) for cell in time.cells[places].tolist()], bool)
-    if (stray := places[undated & ~empty]).size:
+        return positions, Timeline.of_rows(len(positions))
+    undated = np.array([is_missing(cell) for cell in time.cells[positions].tolist()], bool)
+    if (stray := positions[undated & ~empty]).size:
         raise InputError(
             f"{time.place(stray[0])}: the time is missing. Fill it in, delete the row, or give "
             "--time none to take the rows as they stand."
         )
     if undated.all():
-        return in_time_order(None, places, empty, style, notes)
-    places = places[~undated]
-    timeline, remarks = read_times(time.take(places), style)
+        return in_time_order(None, positions, empty, style, notes)
+    positions = positions[~undated]
+    timeline, remarks = read_times(time.take(positions), style)
     notes += remarks
     steps = np.diff(timeline.ticks)
     if (steps < 0).any():
+        row = time.rows[positions[np.argmax(steps < 0) + 1]]
         notes.append(
-            f"The rows are out of order, first at row {time.rows[places[np.argmax(steps < 0) + 1]]}"
-            f", and were sorted by {quoted(time.name)}."
+            f"The rows are out of order, first at row {row}, and were sorted by {quoted(time.name)}."
             if (steps > 0).any()
             else f"The newest row comes first, so the order was reversed ({quoted(time.name)})."
         )
     order = np.argsort(timeline.ticks, kind="stable")
-    return places[order], timeline.take(order)
+    return positions[order], timeline.take(order)
 
 
 def window(timeline: Timeline, first: str | None, last: str | None) -> slice:
-    """The ordered times from `first` to the end of `last`: 2014 takes in December 2014."""
+    """Return the span of times from `first` to the end of `last`: 2014 includes December."""
     start, stop = 0, len(timeline.ticks)
     if first is not None:
         start = int(np.searchsorted(timeline.ticks, _period(timeline, first, "--from")[0]))
@@ -64,18 +64,18 @@ def _period(timeline: Timeline, text: str, flag: str) -> tuple[float, float]:
 
 def check_spacing(
     time: Column,
-    places: Integers,
+    positions: Integers,
     timeline: Timeline,
     others: Sequence[Column],
     ignore_gaps: bool,
     notes: list[str],
 ) -> None:
-    """`others` are columns that might split repeated times into groups."""
-    time = time.take(places)
+    """Refuse repeated times and gaps. `others` are columns that might split rows into groups."""
+    time = time.take(positions)
     repeats = np.flatnonzero(np.diff(timeline.ticks) == 0)
     if repeats.size:
         first = repeats[0]
-        grouping = _grouping_column(timeline, [other.take(places) for other in others])
+        grouping = _grouping_column(timeline, [other.take(positions) for other in others])
         fix = "Keep one row for each time, or give --time another column, or none to ignore times."
         if grouping:
             fix = f"For one series in each group, give --by {quoted(grouping.name)}."

@@ -62,8 +62,8 @@ class Timeline:
             return cls.of_numbers(days, "day")
         return cls.of_numbers(utc.astype(float) / 1e6, "second")
 
-    def take(self, places: Integers | slice) -> "Timeline":
-        return replace(self, ticks=self.ticks[places])
+    def take(self, positions: Integers | slice) -> "Timeline":
+        return replace(self, ticks=self.ticks[positions])
 
     def skipped(self) -> Floats:
         """How many steps lie between each time and the next; the times must be in order."""
