@@ -1,11 +1,11 @@
 """The command line. Each command is the ``command`` of a module here, imported only when used."""
 
 import sys
-from difflib import get_close_matches
 from importlib import import_module
 
 import click
 
+from estimators.support.spelling import suggestion
 from sim.support.errors import StudyError
 
 COMMANDS = {
@@ -39,9 +39,9 @@ class _Commands(click.Group):
     ) -> tuple[str | None, click.Command | None, list[str]]:
         # Click suggests only among commands that are already loaded.
         name = args[0]
-        nearest = [] if name in COMMANDS else get_close_matches(name.lower(), COMMANDS, n=1)
+        nearest = "" if name in COMMANDS else suggestion(name, COMMANDS)
         if nearest and not name.startswith("-") and not ctx.resilient_parsing:
-            ctx.fail(f"No such command {name!r}. Did you mean {nearest[0]!r}?")
+            ctx.fail(f"No such command {name!r}.{nearest}")
         return super().resolve_command(ctx, args)
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:

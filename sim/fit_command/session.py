@@ -63,8 +63,9 @@ def fit_file(
 
 def _check(request: Request, names: list[str], selection: Selection, transform: Transform) -> None:
     """Refuse flags that do not go together, before any slow work."""
-    first = get_method(next(iter(request.methods)))
-    exact = first.takes_regressors and not request.compares
+    method, options = next(iter(request.methods.items()))
+    first = get_method(method)
+    exact = first.has_exact_likelihood(first.parse(options)) and not request.compares
     regressors = selection.regressors or transform.seasonal_dummies
     shown = "--method all" if request.compares else first.name
     for wrong, message in (

@@ -33,7 +33,8 @@ def in_time_order(
     if (steps < 0).any():
         row = time.rows[positions[np.argmax(steps < 0) + 1]]
         notes.append(
-            f"The rows are out of order, first at row {row}, and were sorted by {quoted(time.name)}."
+            f"The rows are out of order, first at row {row}, and were sorted by "
+            f"{quoted(time.name)}."
             if (steps > 0).any()
             else f"The newest row comes first, so the order was reversed ({quoted(time.name)})."
         )
