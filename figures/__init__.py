@@ -6,7 +6,7 @@ from estimators.support.lazy import lazy_names
 from estimators.support.moved import keep_importable
 
 if TYPE_CHECKING:
-    from figures.data.results import read_results
+    from figures.data.results import FigureError, read_results
     from figures.fits.posterior import plot_density, plot_pairs, plot_trace
     from figures.study.curves import plot_measure
     from figures.study.gallery import draw
@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from figures.study.report import write_report
 
 __all__ = [
+    "FigureError",
     "draw",
     "plot_bounds",
     "plot_density",
@@ -31,16 +32,22 @@ __all__ = [
     "write_report",
 ]
 
-# Released module paths, which programs import.
+# Released module paths, which programs import, or the pickles of their functions name.
 _MOVED = {
     "figures.fit": "figures.fits.series",
     "figures.posterior": "figures.fits.posterior",
+    "figures.results": "figures.data.results",
+    **{
+        f"figures.{name}": f"figures.study.{name}"
+        for name in ("curves", "gallery", "outcomes", "overviews", "replicates", "report")
+    },
 }
 keep_importable(_MOVED)
 
 __getattr__ = lazy_names(
     __name__,
     {
+        "FigureError": "data.results",
         "draw": "study.gallery",
         "plot_bounds": "study.outcomes",
         "plot_density": "fits.posterior",

@@ -121,10 +121,10 @@ def _read_columns(path: Path, columns: Sequence[str]) -> pd.DataFrame:
     return table.select(list(dict.fromkeys(columns))).to_pandas(use_threads=False)
 
 
-Study = Results | str | PathLike[str]
+ResultsOrFolder = Results | str | PathLike[str]
 
 
-def read_results(folder: Study) -> Results:
+def read_results(folder: ResultsOrFolder) -> Results:
     """Read a results folder once, to draw several figures from it."""
     if isinstance(folder, Results):
         return folder

@@ -1,15 +1,14 @@
 """The rows of a summary that one figure shows."""
 
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from numbers import Real
 from typing import Any
 
 import pandas as pd
 
-from figures.data.results import FigureError, Results, Study, process_column, read_results
+from figures.data.filters import matching, value_text
+from figures.data.results import FigureError, Results, ResultsOrFolder, process_column, read_results
 from figures.data.spec import require
 from figures.output.tables import cell_text
 from figures.style.looks import Look, estimator_looks
@@ -34,6 +33,7 @@ class Selection:
 
     @property
     def estimators(self) -> list[str]:
+        """The labels that these rows have, in the config's order."""
         present = set(self.rows["estimator"])
         return [label for label in self.results.methods if label in present]
 
@@ -44,7 +44,7 @@ class Selection:
 
     @property
     def fixed(self) -> str:
-        """The values of the study's other axes, which no title or tick would show."""
+        """Text that gives the values of the study's axes that are constant among these rows."""
         first, varying = self.rows.iloc[0], self.axes
         names = [
             name for name in self.results.axes if name not in varying and cell_text(first[name])
@@ -52,6 +52,7 @@ class Selection:
         return ", ".join(f"{name} = {value_text(first[name])}" for name in names)
 
     def noting(self, note: str) -> "Selection":
+        """Return the selection with one more note for the reader."""
         return replace(self, notes=(*self.notes, note))
 
     def having(self, column: str, lacking: str) -> "Selection":
@@ -68,7 +69,7 @@ class Selection:
         return self.having("coverage", "no interval")
 
     def layout(self, x: str | None, facet: Names) -> tuple[str, list[str]]:
-        """The axis along the bottom, and those that make panels: every other one that varies."""
+        """Return the axis along the bottom, and the others that vary, which make the panels."""
         facets = [process_column(name) for name in _names(facet)]
         known = self.results.process_columns
         for name in facets:
@@ -82,7 +83,7 @@ class Selection:
         return x, [name for name in dict.fromkeys([*facets, *self.axes]) if name != x]
 
 
-def select(study: Study, parameter: str, estimators: Names, where: Where) -> Selection:
+def select(study: ResultsOrFolder, parameter: str, estimators: Names, where: Where) -> Selection:
     """Choose rows by parameter, by label or method, and by the values of grid axes."""
     results = read_results(study)
     summary = results.summary
@@ -95,9 +96,9 @@ def select(study: Study, parameter: str, estimators: Names, where: Where) -> Sel
         rows = rows[rows["estimator"].isin(chosen)]
     for key, value in (where or {}).items():
         _require(name := process_column(key), results.process_columns, "grid axis")
-        kept = [_matches(stored, value) for stored in rows[name]]
+        kept = pd.Series(matching(summary[name].tolist(), value), summary.index)[rows.index]
         if rows.size and not any(kept):
-            found = "; ".join(value_text(level) for level in levels(rows[name]))
+            found = "; ".join(value_text(each) for each in distinct_values(rows[name]))
             raise FigureError(f"no cell has {name} = {cell_text(value)}. Its values are: {found}.")
         rows = rows.loc[kept]
     if not (rows["replications"] > 0).any():
@@ -119,46 +120,28 @@ def _require(name: str, known: Sequence[str], what: str) -> None:
 
 
 def _labels(name: str, methods: Mapping[str, str]) -> list[str]:
-    """A label as typed wins over a method of the same letters: ``BFR`` is one, ``bfr`` is all."""
+    """Return the labels that a name stands for.
+
+    A label as typed wins over a method with the same letters: ``BFR`` is one estimator, and
+    ``bfr`` is every estimator with that method.
+    """
     if name in methods and name not in methods.values():
         return [name]
     folded = name.casefold()
     return [label for label in methods if folded in (label.casefold(), methods[label].casefold())]
 
 
-def _matches(stored: Any, wanted: Any) -> bool:
-    several = isinstance(wanted, list | tuple)
-    if isinstance(stored, tuple):
-        if several and any(isinstance(item, list | tuple) for item in wanted):
-            return any(_matches(stored, item) for item in wanted)
-        terms = wanted if several else [wanted]
-        whole = len(terms) == len(stored) and all(map(_matches, stored, terms))
-        return whole or (len(stored) == 1 and _matches(stored[0], terms))
-    if several:
-        return any(_matches(stored, item) for item in wanted)
-    if isinstance(stored, Real) and isinstance(wanted, Real):
-        return math.isclose(stored, wanted, abs_tol=1e-12)
-    return value_text(stored) == value_text(wanted)
-
-
-def value_text(value: Any) -> str:
-    """A value of a grid axis, for a title or a tick."""
-    if isinstance(value, tuple) and len(value) < 2:
-        value = value[0] if value else None
-    return cell_text(value) or "none"
-
-
 def is_numeric(values: pd.Series) -> bool:
     return values.dtype.kind in "iuf" and bool(values.notna().all())
 
 
-def levels(values: pd.Series) -> list[Any]:
-    """The distinct values of an axis: numbers in increasing order, others in the config's."""
+def distinct_values(values: pd.Series) -> list[Any]:
+    """Return an axis's values: numbers in increasing order, and others in the config's order."""
     distinct = values.drop_duplicates().tolist()
     return sorted(distinct) if is_numeric(values) else distinct
 
 
 def ranks(values: pd.Series) -> pd.Series:
-    """The position of each value among its `levels`."""
+    """Return the position of each value among the `distinct_values`."""
     codes, _ = pd.factorize(values, sort=is_numeric(values), use_na_sentinel=False)
     return pd.Series(codes, values.index)

@@ -23,7 +23,7 @@ Kind = Literal[
     "bounds",
     "failures",
 ]
-Measure = Literal["bias", "rmse", "coverage", "width", "power", "mean", "sd", "mae", "mse"]
+MeasureName = Literal["bias", "rmse", "coverage", "width", "power", "mean", "sd", "mae", "mse"]
 Scale = Literal["auto", "linear", "stretched"]
 
 KINDS: tuple[str, ...] = get_args(Kind)
@@ -66,7 +66,7 @@ class FigureSpec(BaseModel):
         description="What to make panels of, first: grid axes, 'method' or 'estimator'. "
         "The other axes that vary always get panels too.",
     )
-    measure: Measure | None = Field(None, description="The measure to show; by default bias.")
+    measure: MeasureName | None = Field(None, description="The measure to show; by default bias.")
     scale: Scale | None = Field(
         None,
         description="'stretched' magnifies the values near the reference line; "
@@ -107,7 +107,7 @@ class FigureSpec(BaseModel):
         return (value,) if isinstance(value, str | int | float) else value
 
     def options(self) -> dict[str, Any]:
-        """The keyword arguments of the function that draws it."""
+        """Return the keyword arguments for the function that draws this figure."""
         return self.model_dump(exclude={"kind", "name"}, exclude_none=True)
 
     def check(self, axes: Sequence[str], estimators: Sequence[str]) -> None:
@@ -121,7 +121,7 @@ class FigureSpec(BaseModel):
 
 
 def file_names(specs: Sequence[FigureSpec]) -> dict[str, FigureSpec]:
-    """The figures by the stems of their files, which differ."""
+    """Give each figure a file stem of its own, and return the figures by stem."""
     named: dict[str, FigureSpec] = {}
     for spec in specs:
         words = [spec.kind, spec.measure, spec.parameter]

@@ -31,7 +31,7 @@ _SYMBOLS = {"const": "μ", "sigma": "σ", "alpha": "α"}  # noqa: RUF001
 
 
 def symbol(name: str) -> str:
-    """The axis label of a parameter."""
+    """Return the axis label of a parameter."""
     return _SYMBOLS.get(name, name)
 
 
@@ -129,7 +129,7 @@ def plot_pairs(
 
 
 def density(draws: Floats) -> tuple[Floats, Floats]:
-    """A grid and a kernel estimate on it, reflected at the ends because priors have bounds."""
+    """Return a grid and a kernel estimate on it, reflected at the ends as priors have bounds."""
     counts, edges = np.histogram(draws, _BINS, _window(draws))
     step = edges[1] - edges[0]
     heights = gaussian_filter(counts / (draws.size * step), _bandwidth(draws) / step)
@@ -137,13 +137,13 @@ def density(draws: Floats) -> tuple[Floats, Floats]:
 
 
 def scatter_draws(panel: Axes, x: Floats, y: Floats) -> None:
-    """Dots for evenly spaced draws."""
+    """Draw a dot for each of some evenly spaced draws."""
     shown = _thinned(len(x))
     panel.scatter(x[shown], y[shown], s=2, color=BLUE, alpha=0.35, linewidths=0, rasterized=True)
 
 
 def outline_credible_set(panel: Axes, x: Floats, y: Floats, level: float) -> None:
-    """The contour of the density that encloses the share `level` of the draws."""
+    """Draw the contour of the density that encloses the share `level` of the draws."""
     # Smoothing is done on uncorrelated axes, so that a narrow ridge stays narrow.
     slope = np.cov(x, y)[0, 1] / x.var(ddof=1) if np.ptp(x) else 0.0
     pair = (x, y - slope * (x - x.mean()))
@@ -177,7 +177,7 @@ def _thinned(count: int) -> Any:
 
 
 def _window(draws: Floats, margin: float = 0.0) -> tuple[float, float]:
-    """The range of the draws, less the far tail that the mean has when d is near 0.5."""
+    """Return the range of the draws, without the far tail that the mean has for d near 0.5."""
     low, high = np.quantile(draws, [0.025, 0.975])
     low, high = max(draws.min(), low - (high - low) / 2), min(draws.max(), high + (high - low) / 2)
     extra = margin * (high - low) if high - low > 1e-12 * abs(high) else 0.01 * abs(high) or 0.5
@@ -185,6 +185,6 @@ def _window(draws: Floats, margin: float = 0.0) -> tuple[float, float]:
 
 
 def _bandwidth(draws: Floats) -> float:
-    """The normal reference rule, counting a third of the draws as independent."""
+    """Apply the normal reference rule, counting a third of the draws as independent."""
     low, high = np.quantile(draws, [0.25, 0.75])
     return float(1.06 * (high - low) / 1.349 * (draws.size / 3) ** -0.2)

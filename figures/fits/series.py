@@ -57,12 +57,12 @@ def plot_fit(
     draw_series(axes[0, 0], np.arange(1, len(values) + 1) if times is None else times, values)
     axes[0, 0].set_title("Series")
     differences = min(max(0, math.floor(fit.d + 0.5)), 5) if _describes_all_lags(fit) else 0
-    noise = np.diff(values - fit.model.mean() if fit.model else values, differences)
-    noise = noise - noise.mean()
+    stationary = np.diff(values - fit.model.mean() if fit.model else values, differences)
+    stationary = stationary - stationary.mean()
     of = {0: "", 1: " of the differences"}.get(differences, f" after {differences} differences")
-    _autocorrelations(axes[0, 1], fit, noise, fit.d - differences, colour)
+    _autocorrelations(axes[0, 1], fit, stationary, fit.d - differences, colour)
     axes[0, 1].set_title(f"Autocorrelations{of}")
-    _spectrum(axes[1, 0], fit, noise, fit.d - differences, colour)
+    _spectrum(axes[1, 0], fit, stationary, fit.d - differences, colour)
     axes[1, 0].set_title(f"Spectrum{of}")
     _evidence(axes[1, 1], fit, colour)
     if ahead:
@@ -106,7 +106,7 @@ def plot_estimates(estimates: pd.DataFrame, level: float = 0.95) -> Figure:
 
 
 def draw_series(panel: Axes, times: ArrayLike, values: Floats, **line: Any) -> None:
-    """A long series is drawn by the extremes of short stretches, which looks the same."""
+    """Draw a series. A long one is drawn by the extremes of short stretches, for speed."""
     times = np.asarray(times)
     if (width := len(values) // _MOST_POINTS) > 2:
         starts = np.arange(0, len(values), width)
@@ -120,7 +120,7 @@ def draw_series(panel: Axes, times: ArrayLike, values: Floats, **line: Any) -> N
 
 
 def draw_autocorrelations(panel: Axes, series: Floats, lags: int, **bars: Any) -> None:
-    """Sample autocorrelations at lags 1 to `lags`."""
+    """Draw the sample autocorrelations at lags 1 to `lags`."""
     centred = series - series.mean()
     products = causal_convolution(centred[::-1], centred)[::-1]
     heights = products[1 : lags + 1] / (products[0] or 1.0)
@@ -143,10 +143,10 @@ def _describes_all_lags(fit: Fit) -> bool:
     return "p" in fit.options
 
 
-def _autocorrelations(panel: Axes, fit: Fit, noise: Floats, d: float, colour: str) -> None:
-    n = len(noise)
+def _autocorrelations(panel: Axes, fit: Fit, stationary: Floats, d: float, colour: str) -> None:
+    n = len(stationary)
     lags = max(1, min(n // 4, 50))
-    draw_autocorrelations(panel, noise, lags, label="Data")
+    draw_autocorrelations(panel, stationary, lags, label="Data")
     if _describes_all_lags(fit) and "D" not in fit.params:
         try:
             fitted = autocovariance(n, d, _polynomial(fit, "ar"), _polynomial(fit, "ma"))
@@ -159,12 +159,12 @@ def _autocorrelations(panel: Axes, fit: Fit, noise: Floats, d: float, colour: st
         panel.plot(np.arange(1, lags + 1), expected[1 : lags + 1] / expected[0], color=colour)
 
 
-def _spectrum(panel: Axes, fit: Fit, noise: Floats, d: float, colour: str) -> None:
-    frequencies, power = fourier_frequencies(len(noise)), periodogram(noise)
+def _spectrum(panel: Axes, fit: Fit, stationary: Floats, d: float, colour: str) -> None:
+    frequencies, power = fourier_frequencies(len(stationary)), periodogram(stationary)
     shape = spectral_density(frequencies, d, _polynomial(fit, "ar"), _polynomial(fit, "ma"))
     if "D" in fit.params:
         distance = 2 * abs(np.cos(frequencies) - np.cos(2 * np.pi / fit.options["period"]))
-        shape *= np.maximum(distance, 1 / len(noise)) ** (-2 * fit.params["D"]["estimate"])
+        shape *= np.maximum(distance, 1 / len(stationary)) ** (-2 * fit.params["D"]["estimate"])
     used = len(power)
     if not _describes_all_lags(fit):
         used = int(fit.diagnostics.get("bandwidth", used))

@@ -15,7 +15,7 @@ class _BadInput(click.ClickException):
 
 
 def figures_command(prepare: Callable[[Path], object] = lambda folder: None) -> click.Command:
-    """The command; it first calls `prepare` with the folder."""
+    """Build the command, which calls `prepare` with the folder before it draws."""
 
     @click.command(epilog=f"The figures are: {', '.join(KINDS)}.")
     @click.argument("folder", metavar="DIR", type=click.Path(path_type=Path))

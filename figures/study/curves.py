@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from figures.data.results import Study
+from figures.data.results import ResultsOrFolder
 from figures.data.selection import Names, Selection, Where, select
 from figures.data.spec import Scale
 from figures.study.measures import MONTE_CARLO_KEY, Measure, get_measure
@@ -17,7 +17,7 @@ from figures.style.theme import GREY, REFERENCE, literal, reference_line, styled
 
 
 def plot_measure(
-    study: Study,
+    study: ResultsOrFolder,
     measure: str = "bias",
     *,
     x: str | None = None,
@@ -28,7 +28,7 @@ def plot_measure(
     scale: Scale = "auto",
     title: str | None = None,
 ) -> Figure:
-    """A curve for each estimator, with Monte Carlo intervals.
+    """Plot a performance measure as a curve for each estimator, with Monte Carlo intervals.
 
     Parameters
     ----------
@@ -66,7 +66,7 @@ def draw_curves(
     title: str | None = None,
     groups: Sequence[Sequence[str]] | None = None,
 ) -> Figure:
-    """`plot_measure` for rows that are already chosen, with a band of panels for each group."""
+    """Plot a measure for rows that are already chosen, with a band of panels for each group."""
     selection = measure.usable(selection)
     x, facets = selection.layout(x, facet)
     if groups is None and x != "estimator" and not {"estimator", "method"} & set(facets):
@@ -111,10 +111,10 @@ def _draw_panel(panel: Panel, selection: Selection, measure: Measure, x: Horizon
     value, low, high = measure.interval(rows)
     present = [label for label in selection.estimators if label in labels]
     # A small sideways shift keeps equal values, and their intervals, from hiding each other.
-    spread = min(0.5 * x.gap, 0.025 * np.ptp(x.ticks) or np.inf) if x.ordered else 0.6
+    total_shift = min(0.5 * x.gap, 0.025 * np.ptp(x.ticks) or np.inf) if x.ordered else 0.6
     # Against the diagonal of true values, though, a shift would read as a bias.
-    exact = x.name == "estimator" or (measure.column == "mean" and x.ordered)
-    step = 0.0 if exact else spread / len(present)
+    unshifted = x.name == "estimator" or (measure.column == "mean" and x.ordered)
+    step = 0.0 if unshifted else total_shift / len(present)
     for k, label in enumerate(present):
         mine, look = labels == label, selection.looks[label]
         at = positions[mine] + step * (k - (len(present) - 1) / 2)

@@ -9,7 +9,7 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
-from figures.data.results import FigureError, Results, Study, read_results
+from figures.data.results import FigureError, Results, ResultsOrFolder, read_results
 from figures.data.spec import FigureSpec, file_names
 from figures.study.curves import plot_measure
 from figures.study.outcomes import plot_bounds, plot_failures
@@ -28,7 +28,7 @@ _PLOTS: dict[str, Callable[..., Figure]] = {
 
 
 def plot(results: Results, spec: FigureSpec) -> Figure:
-    """The figure of one entry of a config's list."""
+    """Draw the figure that one entry of a config's list describes."""
     function = _PLOTS.get(spec.kind) or partial(plot_measure, measure=spec.kind)
     return function(results, **spec.options())
 
@@ -45,7 +45,7 @@ class Drawn:
     problem: str = ""
 
 
-def draw(study: Study, figures: Entries = None) -> list[Path]:
+def draw(study: ResultsOrFolder, figures: Entries = None) -> list[Path]:
     """Write figures, as PNG and PDF, into a study's ``figures/`` folder, and return their paths.
 
     `figures` is a list like the config's, which is the default. A figure that these results
@@ -54,8 +54,8 @@ def draw(study: Study, figures: Entries = None) -> list[Path]:
     return [path for figure in draw_each(study, figures) for path in figure.paths]
 
 
-def draw_each(study: Study, figures: Entries = None) -> list[Drawn]:
-    """`draw`, telling what became of each figure."""
+def draw_each(study: ResultsOrFolder, figures: Entries = None) -> list[Drawn]:
+    """Write the figures as `draw` does, and return what became of each."""
     results = read_results(study)
     entries = results.study["figures"] if figures is None else figures
     drawn = []

@@ -36,13 +36,13 @@ class Measure:
     signed: bool = False
 
     def usable(self, selection: Selection) -> Selection:
-        """The estimators that have this measure."""
+        """Narrow a selection to the estimators that have this measure."""
         if self.needs_interval:
             selection = selection.with_intervals()
         return selection.having(self.column, "too few estimates")
 
     def interval(self, rows: pd.DataFrame) -> tuple[Floats, Floats, Floats]:
-        """The measure, and the ends of its 95% Monte Carlo interval."""
+        """Return the measure in each row, and the ends of its 95% Monte Carlo interval."""
         value = rows[self.column].to_numpy(float)
         margin = critical_value(0.95) * np.nan_to_num(rows[f"{self.column}_mcse"].to_numpy(float))
         limits = -np.inf if self.signed else 0, 1 if self.proportion else np.inf

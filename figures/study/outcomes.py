@@ -9,8 +9,9 @@ from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from figures.data.results import FigureError, Study
-from figures.data.selection import Names, Where, select, value_text
+from figures.data.filters import value_text
+from figures.data.results import FigureError, ResultsOrFolder
+from figures.data.selection import Names, Where, select
 from figures.study.panels import finish, new_page, wrapped
 from figures.study.scales import Horizontal
 from figures.style.theme import LIGHT_GREY, literal, new_figure, styled
@@ -22,7 +23,7 @@ _MOST_CELL_NAMES = 52
 
 @styled
 def plot_bounds(
-    study: Study,
+    study: ResultsOrFolder,
     *,
     x: str | None = None,
     facet: Names = None,
@@ -30,7 +31,7 @@ def plot_bounds(
     where: Where = None,
     title: str | None = None,
 ) -> Figure:
-    """The share of fits that chose each bound d_max; by default for ``bnd`` and ``bfr``.
+    """Plot the share of fits that chose each bound d_max, by default for ``bnd`` and ``bfr``.
 
     The arguments are those of `plot_measure`.
     """
@@ -74,9 +75,13 @@ def plot_bounds(
 
 @styled
 def plot_failures(
-    study: Study, *, estimators: Names = None, where: Where = None, title: str | None = None
+    study: ResultsOrFolder,
+    *,
+    estimators: Names = None,
+    where: Where = None,
+    title: str | None = None,
 ) -> Figure:
-    """The share of fits that failed, did not converge or ended at a bound, by cell and estimator.
+    """Plot the share of fits that failed, did not converge or ended at a bound.
 
     The arguments are those of `plot_measure`.
     """

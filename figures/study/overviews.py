@@ -11,8 +11,9 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
-from figures.data.results import Study
-from figures.data.selection import Names, Where, levels, ranks, select, value_text
+from figures.data.filters import value_text
+from figures.data.results import ResultsOrFolder
+from figures.data.selection import Names, Where, distinct_values, ranks, select
 from figures.data.spec import Scale
 from figures.study.measures import MONTE_CARLO_KEY, get_measure
 from figures.study.panels import (
@@ -42,7 +43,7 @@ _MOST_MARKERS = 60
 
 @styled
 def plot_lollipop(
-    study: Study,
+    study: ResultsOrFolder,
     measure: str = "bias",
     *,
     parameter: str = "d",
@@ -50,7 +51,7 @@ def plot_lollipop(
     where: Where = None,
     title: str | None = None,
 ) -> Figure:
-    """A panel for each cell, and a stem from the ideal value for each estimator.
+    """Plot a measure with a panel for each cell, and a stem for each estimator.
 
     The arguments are those of `plot_measure`.
     """
@@ -81,7 +82,7 @@ def plot_lollipop(
 
 @styled
 def plot_nested_loop(
-    study: Study,
+    study: ResultsOrFolder,
     measure: str = "bias",
     *,
     parameter: str = "d",
@@ -90,7 +91,7 @@ def plot_nested_loop(
     scale: Scale = "auto",
     title: str | None = None,
 ) -> Figure:
-    """Every cell along one axis, in the order of nested loops that a key below spells out.
+    """Plot a measure for every cell along one axis, in nested loops that a key below shows.
 
     The arguments are those of `plot_measure`.
     """
@@ -143,7 +144,7 @@ def _draw_loops(axes: Axes, rows: pd.DataFrame, place: pd.Series, loops: list[st
     for depth, name in enumerate(loops):
         rank = ranks(rows[name])[first].to_numpy()
         axes.stairs(0.45 * rank / max(rank.max(), 1) - depth, edges, baseline=None, color=GREY)
-        values = [value_text(value) for value in levels(rows[name])]
+        values = [value_text(value) for value in distinct_values(rows[name])]
         if len(text := "; ".join(values)) > 100:
             text = f"{values[0]}; …; {values[-1]} ({len(values)} values)"
         axes.text(edges[0], 0.55 - depth, literal(f" {name} = {text}"), fontsize=7)

@@ -11,9 +11,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from figures.data.selection import Selection, ranks, value_text
+from figures.data.filters import value_text
+from figures.data.selection import Selection, ranks
 from figures.output.tables import cell_text
-from figures.style.looks import MOST_CURVES, runs
+from figures.style.looks import MOST_CURVES, panel_groups
 from figures.style.theme import (
     LEGEND_LINE,
     PAGE_WIDTH,
@@ -30,7 +31,7 @@ _CHARACTERS_PER_INCH = 14
 # Inches that the vertical axis and its label take.
 _MARGIN = 0.7
 
-Key = tuple[Artist, str]
+LegendEntry = tuple[Artist, str]
 """An entry of a legend."""
 
 
@@ -58,12 +59,12 @@ class Page:
 
 
 def curve_groups(selection: Selection) -> list[list[str]]:
-    """The estimators in groups small enough for one panel, a method's variants together."""
+    """Split the estimators into groups that fit one panel, keeping a method's variants together."""
     methods = selection.results.methods
     groups: list[list[str]] = [[]]
     for method in dict.fromkeys(methods[label] for label in selection.estimators):
         variants = [label for label in selection.estimators if methods[label] == method]
-        for part in runs(variants):
+        for part in panel_groups(variants):
             # Several shades of one hue are hard to follow among other curves.
             family = len({methods[label] for label in groups[-1]}) + 2 < len(groups[-1])
             crowded = len(groups[-1]) + len(part) > MOST_CURVES
@@ -82,7 +83,7 @@ def new_page(
     panel_height: float | None = None,
     most_columns: int = 4,
 ) -> Page:
-    """A band of panels for each group of estimators, and a panel for each value of the facets.
+    """Lay out a band of panels for each group of estimators, with a panel for each facet value.
 
     With `band_legends`, each band has the legend of its own estimators above it.
     """
@@ -120,7 +121,7 @@ def new_page(
 def _split(
     selection: Selection, facets: Sequence[str], groups: Sequence[Sequence[str]]
 ) -> tuple[Selection, list[list[pd.DataFrame]]]:
-    """The rows of each panel of each band; if those are too many, an even spread of them."""
+    """Return the rows of each panel of each band, keeping evenly spaced panels if too many."""
     rows = selection.rows
     order = {label: k for k, label in enumerate(selection.estimators)}
     codes = [rows[name].map(order) if name == "estimator" else ranks(rows[name]) for name in facets]
@@ -141,7 +142,7 @@ def _split(
 
 
 def _columns(count: int, innermost: int, most: int) -> int:
-    """As many as the last facet has values, if that fits, so that each column holds one value."""
+    """Choose the number of columns: if it fits, one for each value of the last facet."""
     if 1 < innermost <= most + (most > 3) and count % innermost == 0:
         return innermost
     return -(-count // -(-count // most))
@@ -161,13 +162,13 @@ def _title(rows: pd.DataFrame, facets: Sequence[str], inches: float) -> str:
 
 
 def wrapped(text: str, inches: float) -> str:
-    """A user's text, broken into lines of about that width and escaped."""
+    """Break a user's text into lines of about that width, and escape it."""
     width = max(12, int(inches * _CHARACTERS_PER_INCH))
     return literal(textwrap.fill(text, width, max_lines=4, placeholder="…", break_on_hyphens=False))
 
 
-def estimator_keys(selection: Selection, rows: pd.DataFrame) -> list[Key]:
-    """A legend entry for each estimator of some rows."""
+def estimator_keys(selection: Selection, rows: pd.DataFrame) -> list[LegendEntry]:
+    """Return a legend entry for each estimator in the rows."""
     present = set(rows["estimator"])
     return [
         (Line2D([], [], **selection.looks[label].line()), wrapped(label, 4))
@@ -176,14 +177,14 @@ def estimator_keys(selection: Selection, rows: pd.DataFrame) -> list[Key]:
     ]
 
 
-def legend_height(keys: Sequence[Key], width: float) -> float:
-    """The inches that `legend_strip` needs."""
+def legend_height(keys: Sequence[LegendEntry], width: float) -> float:
+    """Return the height in inches that `legend_strip` needs."""
     labels = [label for _, label in keys]
     tallest = max(label.count("\n") for label in labels) + 1
     return 0.04 + LEGEND_LINE * tallest * legend_lines(labels, width - _MARGIN)
 
 
-def legend_strip(strip: Axes, keys: Sequence[Key], width: float) -> None:
+def legend_strip(strip: Axes, keys: Sequence[LegendEntry], width: float) -> None:
     """Fill a flat set of axes with a legend."""
     strip.set_axis_off()
     handles, labels = zip(*keys, strict=True)
@@ -191,7 +192,7 @@ def legend_strip(strip: Axes, keys: Sequence[Key], width: float) -> None:
 
 
 def finish(
-    figure: Figure, selection: Selection, title: str | None, keys: Sequence[Key] = ()
+    figure: Figure, selection: Selection, title: str | None, keys: Sequence[LegendEntry] = ()
 ) -> Figure:
     """Add the title, the notes and the legend."""
     lines = [

@@ -9,10 +9,10 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
 from estimators.support.arrays import Floats
-from figures.data.results import Study
+from figures.data.results import ResultsOrFolder
 from figures.data.selection import Names, Selection, Where, select
 from figures.study.measures import MONTE_CARLO_KEY, get_measure
-from figures.study.panels import Key, finish, new_page
+from figures.study.panels import LegendEntry, finish, new_page
 from figures.study.scales import Horizontal, set_vertical
 from figures.style.theme import (
     GREY,
@@ -30,7 +30,7 @@ _MOST_INTERVALS = 500
 
 
 def _fits(selection: Selection, cell: str, estimator: str, parts: list[str]) -> Floats:
-    """Columns such as ``hat`` and ``lower`` of the selected parameter, one a row."""
+    """Read columns such as ``hat`` and ``lower`` of the selected parameter, one in each row."""
     name = selection.parameter
     columns = [part if name == "d" and part != "hat" else f"{name}_{part}" for part in parts]
     return selection.results.fits(cell, estimator, columns).to_numpy(float).T
@@ -38,7 +38,7 @@ def _fits(selection: Selection, cell: str, estimator: str, parts: list[str]) -> 
 
 @styled
 def plot_distribution(
-    study: Study,
+    study: ResultsOrFolder,
     *,
     x: str | None = None,
     facet: Names = None,
@@ -47,7 +47,7 @@ def plot_distribution(
     where: Where = None,
     title: str | None = None,
 ) -> Figure:
-    """The middle 99% of the estimates in each cell, as a mirrored histogram with its quartiles.
+    """Plot the middle 99% of the estimates in each cell as a mirrored histogram.
 
     Where the true value varies, the errors are drawn, so that the cells share a scale. The
     arguments are those of `plot_measure`.
@@ -81,7 +81,7 @@ def plot_distribution(
         )
         low, high = np.reshape(ends, (-1, 2)).T
         set_vertical(band, literal(label), low, high, reference)
-    keys: list[Key] = [
+    keys: list[LegendEntry] = [
         (Patch(color=GREY, alpha=0.6, linewidth=0), "middle 99%"),
         (Line2D([], [], color=INK, marker="o", ms=2.5, mfc="white", mew=0.5), "median, quartiles"),
     ]
@@ -91,7 +91,10 @@ def plot_distribution(
 
 
 def _violin(axes: Axes, at: float, values: Floats, colour: str) -> tuple[float, float]:
-    """A histogram, since a kernel estimate would smear a pile at a bound across that bound."""
+    """Draw a mirrored histogram, and return its ends.
+
+    A kernel estimate would smear the estimates that pile up at a bound across that bound.
+    """
     low, first, median, third, high = np.quantile(values, [0.005, 0.25, 0.5, 0.75, 0.995])
     edges = np.linspace(low, high, int(np.clip(values.size**0.5 / 1.5, 4, 30)) + 1)
     counts, _ = np.histogram(np.clip(values, low, high), edges)
@@ -119,14 +122,14 @@ def _violin(axes: Axes, at: float, values: Floats, colour: str) -> tuple[float, 
 
 @styled
 def plot_zip(
-    study: Study,
+    study: ResultsOrFolder,
     *,
     parameter: str = "d",
     estimators: Names = None,
     where: Where = None,
     title: str | None = None,
 ) -> Figure:
-    """The intervals of each cell, ranked by how nearly they miss the true value.
+    """Plot the intervals of each cell, ranked by how nearly they miss the true value.
 
     The colour changes at the coverage (Morris, White and Crowther, 2019). Fits that have no
     interval leave a blank at the top. The arguments are those of `plot_measure`.
@@ -151,7 +154,7 @@ def plot_zip(
             panel.axes.set_ylabel("Centile")
         if panel.bottom:
             panel.axes.set_xlabel(literal(f"Interval for {parameter}"))
-    keys: list[Key] = [
+    keys: list[LegendEntry] = [
         (Patch(color=SKY), "covers the true value"),
         (Patch(color=VERMILION), "misses it"),
         (Line2D([], [], **REFERENCE), f"nominal {level:g}"),

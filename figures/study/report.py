@@ -8,8 +8,9 @@ from typing import Any
 import pandas as pd
 from ruamel.yaml import YAML
 
-from figures.data.results import Results, Study, read_results
-from figures.data.selection import levels, value_text
+from figures.data.filters import value_text
+from figures.data.results import Results, ResultsOrFolder, read_results
+from figures.data.selection import distinct_values
 from figures.output.pages import interactive_table, table, write_page
 from figures.output.tables import cell_text
 from figures.study.gallery import draw_each
@@ -28,7 +29,7 @@ _MEASURES = {
 _OUTCOMES = ("failed", "not_converged", "boundary")
 
 
-def write_report(study: Study) -> Path:
+def write_report(study: ResultsOrFolder) -> Path:
     """Draw a study's figures, and write ``report.html``, which needs no other file."""
     results = read_results(study)
     done, planned = results.progress
@@ -63,7 +64,7 @@ def write_report(study: Study) -> Path:
 def _design(results: Results) -> list[tuple[str, str]]:
     study, summary = results.study, results.summary
     settings = {
-        name: "; ".join(value_text(value) for value in levels(summary[name]))
+        name: "; ".join(value_text(value) for value in distinct_values(summary[name]))
         for name in results.process_columns
     }
     fixed = [

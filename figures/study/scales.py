@@ -8,7 +8,8 @@ import pandas as pd
 from matplotlib.ticker import MaxNLocator
 
 from estimators.support.arrays import Floats
-from figures.data.selection import is_numeric, levels, ranks, value_text
+from figures.data.filters import value_text
+from figures.data.selection import distinct_values, is_numeric, ranks
 from figures.study.panels import Panel, wrapped
 from figures.style.theme import literal
 
@@ -24,9 +25,9 @@ class Horizontal:
     Attributes
     ----------
     positions
-        Of each summary row.
+        Where each row of the summary is drawn.
     ticks, labels
-        Of each value of the axis.
+        The position and the text of each value of the axis.
     ordered
         Whether the values are numbers, which a line may join.
     proportional
@@ -42,8 +43,11 @@ class Horizontal:
 
     @classmethod
     def of(cls, values: pd.Series, *, evenly: bool = False) -> "Horizontal":
-        """Numbers keep their distances, or their ratios if they span much, unless `evenly`."""
-        ordered, distinct = is_numeric(values), levels(values)
+        """Place the values of an axis.
+
+        Numbers keep their distances, or their ratios if they span a factor of 16, unless `evenly`.
+        """
+        ordered, distinct = is_numeric(values), distinct_values(values)
         positions, proportional = ranks(values).astype(float), False
         if ordered and not evenly and len(distinct) > 1:
             proportional = not (distinct[0] > 0 and distinct[-1] >= 16 * distinct[0])
@@ -59,6 +63,7 @@ class Horizontal:
         return float(np.diff(self.ticks).min()) if len(self.ticks) > 1 else 1.0
 
     def apply(self, panel: Panel) -> None:
+        """Set a panel's limits, ticks and label."""
         axes, (first, last) = panel.axes, self.ticks[[0, -1]]
         margin = 0.05 * (last - first) if self.ordered and self.proportional else 0.6 * self.gap
         axes.set_xlim(first - margin, last + margin)
@@ -120,7 +125,7 @@ def set_vertical(
 def _stretch(
     panel: Panel, centre: float, width: float, span: tuple[float, float], proportion: bool
 ) -> None:
-    """An inverse hyperbolic sine scale: linear within `width` of the centre, logarithmic beyond."""
+    """Set an inverse hyperbolic sine scale, which is linear within `width` of the centre."""
 
     def forward(value: Floats) -> Floats:
         return np.arcsinh((value - centre) / width)

@@ -1,5 +1,6 @@
 """The colour, marker and dashes of each estimator."""
 
+import colorsys
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import cycle
@@ -8,9 +9,11 @@ from typing import Any
 import numpy as np
 from matplotlib.colors import to_hex, to_rgb
 
+from estimators.registry import METHODS
+
 # Okabe and Ito's colours, then Paul Tol's. Methods that are often compared get distant hues, and
-# the markers tell apart the rest, in grey print too.
-_METHODS = {
+# the markers tell apart the rest, in grey print too. A new method needs no entry here.
+_CHOSEN = {
     "exact": ("#0072B2", "o"),
     "whittle": ("#CC79A7", "s"),
     "debiased_whittle": ("#882255", "D"),
@@ -35,6 +38,7 @@ _OWN = ("#000000", "*")
 _MARKERS = ("o", "s", "^", "D", "v", "P", "X", "<", ">", "h", "*")
 # Darker shades lose their hue, and lighter ones fade into the page.
 _GREY_LEVELS = (0.2, 0.68)
+_GOLDEN_ANGLE = 0.381966  # As a share of the full circle.
 _DASHES = ("solid", (0, (4, 1.2)), (0, (1, 1)), (0, (4, 1, 1, 1)))
 
 
@@ -47,45 +51,57 @@ class Look:
     dashes: Any = "solid"
 
     def line(self, **changes: Any) -> dict[str, Any]:
-        """Keywords for ``Axes.plot``."""
+        """Return the keywords with which ``Axes.plot`` draws in this look."""
         return {"color": self.colour, "marker": self.marker, "linestyle": self.dashes, **changes}
 
 
 def method_look(method: str) -> Look:
-    """The look that a method has in every figure; black for a user's own."""
-    return Look(*_METHODS.get(method, _OWN))
+    """Return the look that a method has in every figure, which is black for a user's own."""
+    return Look(*_built_in_looks().get(method, _OWN))
+
+
+def _built_in_looks() -> dict[str, tuple[str, str]]:
+    """Return the colour and the marker of every built-in method.
+
+    The hues of those not in `_CHOSEN` are a golden angle apart, which keeps neighbours distinct.
+    """
+    looks = dict(_CHOSEN)
+    for k, name in enumerate(name for name in METHODS if name not in _CHOSEN):
+        hue = (0.75 + k * _GOLDEN_ANGLE) % 1
+        looks[name] = to_hex(colorsys.hls_to_rgb(hue, 0.42, 0.7)), _MARKERS[k % len(_MARKERS)]
+    return looks
 
 
 def estimator_looks(methods: Mapping[str, str]) -> dict[str, Look]:
-    """A look for each label, given its method.
+    """Return a look for each label, given the method of each.
 
-    A method keeps its hue everywhere, and its variants run from dark to light in the order given.
+    A method keeps its hue everywhere, and its variants group from dark to light in the order given.
     Users' own methods take black, and then the hues that the study leaves free.
     """
     present = list(dict.fromkeys(methods.values()))
-    unused = [_OWN, *(look for name, look in _METHODS.items() if name not in present)]
-    free = cycle((*look, turn) for turn in range(len(_DASHES)) for look in unused)
-    looks = {}
+    unused = [_OWN, *(look for name, look in _CHOSEN.items() if name not in present)]
+    free = cycle((*look, dash) for dash in range(len(_DASHES)) for look in unused)
+    built_in, looks = _built_in_looks(), {}
     for method in present:
-        colour, marker, turn = (*_METHODS[method], 0) if method in _METHODS else next(free)
+        colour, marker, first_dash = (*built_in[method], 0) if method in built_in else next(free)
         labels = [label for label in methods if methods[label] == method]
         markers = cycle(dict.fromkeys((marker, *_MARKERS)))
-        for run in runs(labels):
-            shades = np.linspace(*_shades(colour), len(run)) if len(run) > 1 else [0.0]
-            for k, (label, shade) in enumerate(zip(run, shades, strict=True)):
-                dashes = _DASHES[(turn + k) % len(_DASHES)]
+        for group in panel_groups(labels):
+            shades = np.linspace(*_shades(colour), len(group)) if len(group) > 1 else [0.0]
+            for k, (label, shade) in enumerate(zip(group, shades, strict=True)):
+                dashes = _DASHES[(first_dash + k) % len(_DASHES)]
                 looks[label] = Look(_shaded(colour, shade), next(markers), dashes)
     return {label: looks[label] for label in methods}
 
 
-def runs(variants: Sequence[str]) -> list[Sequence[str]]:
-    """A method's variants in even runs that fit one panel; each has the full range of shades."""
+def panel_groups(variants: Sequence[str]) -> list[Sequence[str]]:
+    """Split a method's variants into groups of even size, each small enough for one panel."""
     pieces = np.array_split(np.arange(len(variants)), -(-len(variants) // MOST_CURVES))
     return [variants[piece[0] : piece[-1] + 1] for piece in pieces]
 
 
 def _shades(colour: str) -> tuple[float, float]:
-    """The amounts of `_shaded` that reach the darkest and the lightest grey levels in use."""
+    """Return the amounts for `_shaded` that give the darkest and the lightest grey in use."""
     grey = float(np.dot(to_rgb(colour), (0.299, 0.587, 0.114)))
     darkest, lightest = _GREY_LEVELS
     return max(-0.45, darkest / max(grey, darkest) - 1), max(0.0, (lightest - grey) / (1 - grey))

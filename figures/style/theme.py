@@ -115,7 +115,7 @@ def new_figure(
     height: float | None = None,
     **subplots: Any,
 ) -> tuple[Figure, NDArray[Any]]:
-    """A figure and its (rows, columns) array of axes. Call it from a `styled` function.
+    """Make a figure and its array of axes. Call it from a `styled` function.
 
     Sizes are in inches, and other keywords (``sharex``, ...) go to ``Figure.subplots``.
     """
@@ -129,19 +129,19 @@ def new_figure(
 
 
 def blank_figure(width: float, height: float) -> Figure:
-    """A figure with no axes yet."""
+    """Make a figure with no axes yet."""
     figure = _NotebookFigure(figsize=(width, height), layout="constrained")
     FigureCanvasAgg(figure)
     return figure
 
 
 def style_ticks(panel: Axes) -> None:
-    """Ticks are made when the figure is drawn, when the shared settings may no longer hold."""
+    """Style the ticks now, since the shared settings may not hold when the figure is drawn."""
     panel.tick_params(labelsize=7, length=2.5, width=0.6, pad=2, color=INK)
 
 
 def literal(text: object) -> str:
-    """A user's text, escaped so that matplotlib shows it as typed."""
+    """Escape a user's text, so that matplotlib shows it as typed."""
     printable = "".join(c if c.isprintable() or c == "\n" else " " for c in str(text))
     return printable.replace("$", r"\$")
 
@@ -155,7 +155,7 @@ def reference_line(panel: Axes, value: float, *, vertical: bool = False) -> None
 def legend_below(
     figure: Figure, handles: Sequence[Artist] | None = None, labels: Sequence[str] | None = None
 ) -> None:
-    """One legend under the panels, never over data; by default of every labelled artist.
+    """Put one legend under the panels, by default of every labelled artist.
 
     Labels are used as given: pass a user's through `literal`.
     """
@@ -173,7 +173,7 @@ def legend_below(
 
 
 def legend_lines(labels: Sequence[str], inches: float) -> int:
-    """How many lines a legend takes in that width."""
+    """Return how many lines a legend takes in that width."""
     widths = [0.5 + 0.06 * max(map(len, label.split("\n"))) for label in labels]
     return 1 if sum(widths) <= inches else -(-len(labels) // max(1, int(inches / max(widths))))
 
@@ -181,7 +181,7 @@ def legend_lines(labels: Sequence[str], inches: float) -> int:
 def add_legend(
     owner: Figure | Axes, handles: Sequence[Artist], labels: Sequence[str], inches: float, loc: Any
 ) -> Legend:
-    """A legend no wider than `inches`."""
+    """Add a legend that is no wider than `inches`."""
     columns = -(-len(labels) // legend_lines(labels, inches))
     legend = owner.legend(
         handles, ["label"] * len(labels), loc=loc, ncols=columns, columnspacing=1.4

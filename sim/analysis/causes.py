@@ -21,7 +21,7 @@ _OTHERS = "other causes"
 
 @dataclass(frozen=True)
 class Cause:
-    """Fits of one estimator whose messages differ at most in their numbers, and the first."""
+    """A group of fits whose messages differ only in their numbers, with the first as an example."""
 
     estimator: str
     status: str
@@ -31,14 +31,14 @@ class Cause:
     replication: int
 
     def replay(self, folder: Path) -> str:
-        """The command that makes the example again."""
+        """Return the command that fits the example again."""
         options = {"cell": self.cell, "estimator": self.estimator, "replication": self.replication}
         words = [word for key, value in options.items() for word in (f"--{key}", str(value))]
         return shlex.join(["python", "-m", "sim", "replay", shown_path(folder), *words])
 
 
 def causes_of(cell: Cell, estimator: Estimator, fits: Fits) -> Iterator[Cause]:
-    """A maximum on the boundary is a result, and has no place here."""
+    """Count the fits by message. A maximum on the boundary is a result, and is not counted."""
     for status in (Status.FAILED, Status.NOT_CONVERGED, Status.OK):
         rows = np.flatnonzero(fits.status == np.uint8(status))
         if status == Status.OK:
@@ -51,7 +51,7 @@ def causes_of(cell: Cell, estimator: Estimator, fits: Fits) -> Iterator[Cause]:
 
 
 def grouped(causes: Iterable[Cause]) -> list[Cause]:
-    """Failures first, and the commonest first."""
+    """Merge causes that differ only in their numbers; put failures first, then the commonest."""
     groups: dict[tuple[str, str, str], Cause] = {}
     kinds: Counter[tuple[str, str]] = Counter()
     for cause in causes:

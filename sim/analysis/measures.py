@@ -65,7 +65,7 @@ class Moments:
 
 @dataclass
 class Performance:
-    """Of one estimator for one parameter.
+    """The running totals from which the measures of one estimator for one parameter are found.
 
     Failed fits have no estimate, so they enter the coverage (as misses) and nothing else.
     `has_interval` says that every fit should have one; a single interval among the rows does too.
@@ -105,18 +105,18 @@ class Performance:
         self.rejecting += int(np.count_nonzero(bounded & ((lower > 0) | (upper < 0))))
 
     def add_again(self, fits: Fits) -> None:
-        """The second pass over the rows, once the mean estimate is known."""
+        """Count the intervals that hold the mean estimate, in a second pass over the rows."""
         _, _, lower, upper = map(fits.column, columns_of(self.parameter))
         mean = self.estimate.mean
         self.covering_mean += int(np.count_nonzero((lower <= mean) & (mean <= upper)))
 
     @property
     def trials(self) -> int:
-        """The fits that should have an interval."""
+        """The number of fits that should have an interval."""
         return self.attempts if self.has_interval or self.intervals else 0
 
     def measures(self) -> dict[str, float]:
-        """Each of MEASURES, and its standard error as ``NAME_mcse``; NaN where undefined."""
+        """Return each measure, and its standard error as ``NAME_mcse``; NaN if undefined."""
         estimate, mse, variance = self.estimate, self.squared_error, self.variance
         sd_relative_mcse = _ratio(1, math.sqrt(2 * max(estimate.count - 1, 0)))
         rmse, model_se = math.sqrt(mse.mean), math.sqrt(variance.mean)

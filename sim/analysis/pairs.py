@@ -1,4 +1,4 @@
-"""Differences between estimators. They fit the same series, so much of the noise cancels."""
+"""Differences between estimators. They fit the same series, so the differences are precise."""
 
 from __future__ import annotations
 
@@ -64,7 +64,7 @@ def paired_table(study: Study, folder: Path, reference: str | None, parameter: s
 
 
 def find_estimator(study: Study, name: str) -> Estimator:
-    """By its label; or in any letter case, or by its method, if only one answers to that."""
+    """Find an estimator by its label, in any letter case, or by a method that only it has."""
     for matches in (
         [each for each in study.estimators if each.label == name],
         [each for each in study.estimators if each.label.lower() == name.lower()],
@@ -111,7 +111,7 @@ def _compare(
 
 
 def _scores(fits: Fits, parameter: str, true: float) -> dict[str, Floats]:
-    """What each fit adds to each measure, by its place in the block; NaN where it adds nothing."""
+    """Return each fit's term in each measure, by its place in the block; NaN if it has none."""
     estimate, _, lower, upper = map(fits.column, columns_of(parameter))
     attempted = np.where(np.isfinite(estimate) | fits.failed, 1.0, np.nan)
     error, width = estimate - true, upper - lower

@@ -20,7 +20,7 @@ _MULTIPLE = 10
 
 
 def replications_needed(store: Store, precision: Mapping[str, float], most: int, cell: Cell) -> int:
-    """The end of the first round that is unfinished, meets the precision, or reaches `most`."""
+    """Return the end of the first round that is unfinished, is precise enough, or hits `most`."""
     size = min(int(precision["min_replications"]), most)
     while size < most:
         shortfalls = [_shortfall(store, precision, cell, each, size) for each in cell.estimators]
@@ -32,14 +32,14 @@ def replications_needed(store: Store, precision: Mapping[str, float], most: int,
 
 
 def targets(precision: Mapping[str, float]) -> dict[str, float]:
-    """By the summary's column."""
+    """Return the target of each Monte Carlo standard error, by the summary's column for it."""
     return {f"{name}_mcse": mcse for name, mcse in precision.items() if name != "min_replications"}
 
 
 def _shortfall(
     store: Store, precision: Mapping[str, float], cell: Cell, estimator: Estimator, size: int
 ) -> float | None:
-    """The largest ratio of an error to its target in the first rows; None if some are absent."""
+    """Return the largest ratio of an error to its target, or None if some rows are missing."""
     performance = Performance("d", cell.truth["d"], bool(estimator.has_interval))
     found = 0
     for fits in store.read(cell, estimator, size, columns_of("d")):

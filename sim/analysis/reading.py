@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-import math
 import warnings
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
+from itertools import compress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -13,6 +13,7 @@ import pyarrow as pa
 
 from estimators.result import STATUS_NAMES
 from estimators.support.spelling import suggestion
+from figures.data.filters import matching
 from sim.design.study import Cell, Estimator, Study
 from sim.storage.columns import CELL_FIELDS, ESTIMATOR_FIELDS, NUMBERS, SCHEMA, as_frame, constants
 from sim.storage.fits import Fits
@@ -23,9 +24,9 @@ from sim.support.errors import InputError
 if TYPE_CHECKING:
     import pandas as pd
 
-_SHARED = [field.name for field in (*CELL_FIELDS, *ESTIMATOR_FIELDS)]
-_OF_A_ROW = ("replication", "status")
-_ALWAYS = NUMBERS[:6]
+_FILE_COLUMNS = [field.name for field in (*CELL_FIELDS, *ESTIMATOR_FIELDS)]
+_ROW_FILTERS = ("replication", "status")
+_COLUMNS_OF_D = NUMBERS[:6]
 
 
 def load(folder: str | Path, columns: Sequence[str] | None = None, **filters: Any) -> pd.DataFrame:
@@ -48,8 +49,8 @@ def load(folder: str | Path, columns: Sequence[str] | None = None, **filters: An
     study = stored_study(path)
     store = Store(path, study.seed, study.level)
     columns = [columns] if isinstance(columns, str) else columns
-    for name in filters.keys() - {*_SHARED, *_OF_A_ROW}:
-        known = [*_SHARED, *_OF_A_ROW]
+    for name in filters.keys() - {*_FILE_COLUMNS, *_ROW_FILTERS}:
+        known = [*_FILE_COLUMNS, *_ROW_FILTERS]
         raise InputError(
             f"Cannot filter by {name!r}.{suggestion(name, known)} Use: {', '.join(known)}."
         )
@@ -58,11 +59,11 @@ def load(folder: str | Path, columns: Sequence[str] | None = None, **filters: An
     )
     extents = store.extents()
     shared, parts = [], [Fits.from_records(np.zeros(0, np.intp), [])]
-    for cell, estimator in select(study, filters):
+    for cell, estimator in _matching_pairs(study, filters):
         for slot in store.slots(cell, estimator, range(extents.get(cell.key, 0))):
             if (fits := slot.read(numbers)) is not None:
                 shared.append(constants(cell, estimator))
-                parts.append(_kept(fits, filters))
+                parts.append(_matching_rows(fits, filters))
             elif slot.path.exists():
                 warnings.warn(
                     f"{slot.path} is damaged or out of date, and is left out.", stacklevel=2
@@ -76,13 +77,15 @@ def load(folder: str | Path, columns: Sequence[str] | None = None, **filters: An
         for name, values in joined.numbers.items()
     }
     if columns is None:
-        ours = [n for n in SCHEMA.names[:-3] if n not in NUMBERS or n in _ALWAYS or n in found]
+        ours = [
+            n for n in SCHEMA.names[:-3] if n not in NUMBERS or n in _COLUMNS_OF_D or n in found
+        ]
         columns = [*ours, *sorted(found.keys() - set(NUMBERS)), "status", "message"]
     per_file = as_frame(pa.Table.from_pylist(shared, pa.schema([*CELL_FIELDS, *ESTIMATOR_FIELDS])))
     source = np.repeat(np.arange(len(sizes)), sizes)
 
     def column(name: str) -> Any:
-        if name in _SHARED:
+        if name in _FILE_COLUMNS:
             return per_file[name].array.take(source)
         if name == "status":
             return pd.Series(STATUS_NAMES).array.take(joined.status.astype(np.intp))
@@ -96,31 +99,17 @@ def load(folder: str | Path, columns: Sequence[str] | None = None, **filters: An
     return pd.DataFrame({name: column(name) for name in columns}, copy=False)
 
 
-def select(study: Study, filters: Mapping[str, Any]) -> Iterator[tuple[Cell, Estimator]]:
-    """The cells and estimators that have these values."""
-    for cell in study.cells:
-        for estimator in cell.estimators:
-            values = constants(cell, estimator)
-            if all(_matches(values[k], wanted) for k, wanted in filters.items() if k in values):
-                yield cell, estimator
+def _matching_pairs(study: Study, filters: Mapping[str, Any]) -> list[tuple[Cell, Estimator]]:
+    pairs = [(cell, estimator) for cell in study.cells for estimator in cell.estimators]
+    shared = [constants(*pair) for pair in pairs]
+    kept = np.ones(len(pairs), bool)
+    for name in filters.keys() & set(_FILE_COLUMNS):
+        kept &= matching([values[name] for values in shared], filters[name])
+    return list(compress(pairs, kept))
 
 
-def _matches(value: Any, wanted: Any) -> bool:
-    several = isinstance(wanted, Collection) and not isinstance(wanted, str)
-    if isinstance(value, tuple):
-        if several and any(isinstance(item, Collection) for item in wanted):
-            return any(_matches(value, item) for item in wanted)
-        terms = list(wanted) if several else [wanted]
-        return len(terms) == len(value) and all(map(_matches, value, terms))
-    if several:
-        return any(_matches(value, item) for item in wanted)
-    if isinstance(value, float) and isinstance(wanted, float):
-        return math.isclose(value, wanted, rel_tol=1e-12, abs_tol=1e-15)
-    return bool(value == wanted)
-
-
-def _kept(fits: Fits, filters: Mapping[str, Any]) -> Fits:
-    for name in filters.keys() & set(_OF_A_ROW):
+def _matching_rows(fits: Fits, filters: Mapping[str, Any]) -> Fits:
+    for name in filters.keys() & set(_ROW_FILTERS):
         wanted = filters[name]
         listed: list[Any] = [wanted] if np.isscalar(wanted) else list(wanted)
         values = np.array(STATUS_NAMES)[fits.status] if name == "status" else fits.replication

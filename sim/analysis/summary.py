@@ -37,7 +37,7 @@ _COUNTS = ("planned", "replications", "failed", "boundary", "not_converged", "es
 
 
 def summary_column(name: str) -> str:
-    """Of one of the process's parameters: ``mean`` is the name of a measure here."""
+    """Return the summary's column for a parameter of the process."""
     return f"process_{name}" if name in MEASURES else name
 
 
@@ -65,7 +65,7 @@ def summarize(folder: str | Path) -> pd.DataFrame:
 
 
 def current_summary(study: Study, folder: Path, mapper: Mapper = map) -> pa.Table:
-    """The stored summary if no file has changed since; else a new one, stored if that can be."""
+    """Return the stored summary if no file has changed since, or else make and store a new one."""
     store = Store(folder.absolute(), study.seed, study.level)
     state = _state(study, store)
     with (
@@ -91,7 +91,7 @@ def current_summary(study: Study, folder: Path, mapper: Mapper = map) -> pa.Tabl
 
 
 def parameter_order(name: str) -> tuple[Any, ...]:
-    """d, then the AR and MA terms by lag, then the rest; each first pass after its parameter."""
+    """Return a sort key that puts d first, then the AR and MA terms by lag, then the rest."""
     base = name.removesuffix("_first")
     lag = re.fullmatch(r"(ar|ma)(\d+)", base)
     return base != "d", not lag, (lag[1], int(lag[2])) if lag else (base, 0), name
@@ -161,7 +161,7 @@ def _summarize_pair(
 
 
 def _state(study: Study, store: Store) -> str:
-    """Changes whenever the summary would."""
+    """Return a digest that changes whenever the summary would."""
     description = describe(study)
     design = [description[key] for key in ("replications", "precision", "cells")]
     estimators = [(each.label, each.key, each.version) for each in study.estimators]

@@ -64,11 +64,11 @@ class Cell:
 
     @property
     def calls(self) -> list[Call]:
-        """The user's functions that it needs."""
+        """The user's functions that the cell needs, as its process or its estimators."""
         return [call for call in (self.call, *(each.call for each in self.estimators)) if call]
 
     def true_value(self, parameter: str) -> float | None:
-        """None if the process does not say."""
+        """Return a parameter's true value, or None if the process does not define it."""
         name = parameter.removesuffix("_first")
         absent_lag = self.call is None and re.fullmatch(r"(ar|ma)\d+", name)
         return self.truth.get(name, 0.0 if absent_lag else None)
@@ -91,7 +91,7 @@ class Study:
 
     @cached_property
     def estimators(self) -> tuple[Estimator, ...]:
-        """Those of every cell, once each."""
+        """The estimators of all the cells, each listed once."""
         by_label = {each.label: each for cell in self.cells for each in cell.estimators}
         return tuple(by_label.values())
 

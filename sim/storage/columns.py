@@ -57,7 +57,7 @@ FIT_COLUMNS = ("replication", *NUMBERS, "extra", "status", "message")
 
 
 def constants(cell: Cell, estimator: Estimator) -> dict[str, Any]:
-    """The values that all the rows of a cell and an estimator share."""
+    """Return the values that all the rows of a cell and an estimator share."""
     return {
         **{field.name: cell.process.get(field.name) for field in CELL_FIELDS},
         "cell": cell.name,
@@ -67,7 +67,7 @@ def constants(cell: Cell, estimator: Estimator) -> dict[str, Any]:
 
 
 def to_table(cell: Cell, estimator: Estimator, fits: Fits) -> pa.Table:
-    """Rows to write. Text is dictionary-encoded, which Parquet stores as SCHEMA's strings."""
+    """Build the rows to write. Text is dictionary-encoded, and Parquet stores it as strings."""
     size = len(fits)
     columns = {
         name: _repeated(name, value, size) for name, value in constants(cell, estimator).items()
@@ -85,7 +85,7 @@ def to_table(cell: Cell, estimator: Estimator, fits: Fits) -> pa.Table:
 
 
 def to_fits(table: pa.Table) -> Fits:
-    """From some of FIT_COLUMNS, with the status and the message read as dictionaries."""
+    """Convert a table whose status and message were read as dictionaries."""
     columns = {name: table[name].combine_chunks() for name in table.column_names}
     status, message = columns.pop("status"), columns.pop("message")
     replication = _numpy(columns.pop("replication"), np.int64)
@@ -106,7 +106,7 @@ def to_fits(table: pa.Table) -> Fits:
 
 
 def as_frame(table: pa.Table) -> pd.DataFrame:
-    """With lists as tuples, so that one can group by them."""
+    """Convert a table to a DataFrame, with lists as tuples so that one can group by them."""
     frame: pd.DataFrame = table.to_pandas()
     for field in table.schema:
         if pa.types.is_list(field.type):
@@ -115,14 +115,14 @@ def as_frame(table: pa.Table) -> pd.DataFrame:
 
 
 def _array(values: NDArray[Any], present: Flags | None = None) -> pa.Array:
-    """From buffers, because `pa.array` imports pandas, which a worker has no other use for."""
+    """Build an array from buffers, since `pa.array` imports pandas, which workers do not need."""
     validity = None if present is None else pa.py_buffer(np.packbits(present, bitorder="little"))
     buffers = [validity, pa.py_buffer(np.ascontiguousarray(values))]
     return pa.Array.from_buffers(pa.from_numpy_dtype(values.dtype), len(values), buffers)
 
 
 def _numpy(array: pa.Array, kind: type) -> NDArray[Any]:
-    """The way back, with NaN for null; `to_numpy` imports pandas too."""
+    """Convert an array to NumPy, with NaN for null. `to_numpy` would import pandas."""
     validity, data = array.buffers()
     rows = slice(array.offset, array.offset + len(array))
     values: NDArray[Any] = np.frombuffer(data, kind, rows.stop)[rows]

@@ -21,7 +21,7 @@ def columns_of(parameter: str) -> tuple[str, str, str, str]:
 
 @dataclass(frozen=True)
 class Fits:
-    """`numbers` are named as in `estimators.fit_many`. A column that is all NaN may be absent."""
+    """Fits in columns, named as in `estimators.fit_many`. A column of NaN may be absent."""
 
     replication: Integers
     numbers: Mapping[str, Floats]
@@ -38,7 +38,7 @@ class Fits:
 
     @classmethod
     def from_records(cls, replication: Integers, records: Sequence[Mapping[str, Any]]) -> Fits:
-        """From a mapping for each fit, with its status by name, its message and its numbers."""
+        """Build the columns from a mapping for each fit, with its status, message and numbers."""
         names = {name for record in records for name in record} - {"status", "message"}
         return cls(
             replication,
@@ -49,7 +49,7 @@ class Fits:
 
     @classmethod
     def join(cls, parts: Sequence[Fits]) -> Fits:
-        """One after the other."""
+        """Concatenate the parts, filling with NaN the columns that a part lacks."""
         if len(parts) == 1:
             return parts[0]
         names = dict.fromkeys(name for part in parts for name in part.numbers)
@@ -79,7 +79,7 @@ class Fits:
         return Fits(self.replication[rows], numbers, self.status[rows], self.message[rows])
 
     def distinct(self) -> Fits:
-        """Each replication once, in order: its first fit that did not fail, or else its last."""
+        """Keep one fit of each replication, in order: its first success, or else its last fit."""
         if (np.diff(self.replication) > 0).all():
             return self
         position = np.arange(len(self))
