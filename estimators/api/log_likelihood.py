@@ -10,7 +10,7 @@ from estimators.likelihood.restricted import ExactLikelihood, is_polynomial
 from estimators.methods.parametric.exact import EXACT
 from estimators.model.exponentials import FINEST
 from estimators.model.polynomials import largest_root
-from estimators.optimize.coordinates import Memory
+from estimators.optimize.coordinates import ModelParameters
 from estimators.support.inputs import as_series
 
 
@@ -46,5 +46,5 @@ def loglik(
     if batch.scale[0] == 0 or is_polynomial(batch, differences_below(d_max))[0]:
         raise ValueError("There is no likelihood: the series, or its differences, are constant.")
     likelihood = ExactLikelihood(batch, options, FINEST)
-    memory = Memory(np.array([d], float), ar[None].copy(), ma[None].copy())
-    return float((likelihood(memory, np.zeros(1, np.intp)) + likelihood.offset)[0])
+    model = ModelParameters(np.array([d], float), ar[None].copy(), ma[None].copy())
+    return float((likelihood(model, np.zeros(1, np.intp)) + likelihood.offset)[0])

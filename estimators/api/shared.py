@@ -16,7 +16,7 @@ from estimators.likelihood.restricted import ExactLikelihood, is_polynomial
 from estimators.methods.parametric.adaptive import BndOptions, bounds_to_try, choose_bound
 from estimators.methods.parametric.boundary import POLYNOMIAL, flag_boundary, rising_near_estimate
 from estimators.methods.parametric.intervals import profile_limits
-from estimators.optimize.coordinates import Memory
+from estimators.optimize.coordinates import ModelParameters
 from estimators.optimize.modes import find_modes, wald_parameters
 from estimators.optimize.profiles import is_rising
 from estimators.registry import get_method
@@ -46,10 +46,10 @@ class _PooledLikelihood:
             self, self.space, longest.least_squares_residuals()[:1], options
         )
 
-    def __call__(self, memory: Memory, rows: Integers) -> Floats:
+    def __call__(self, models: ModelParameters, rows: Integers) -> Floats:
         total = np.zeros(len(rows))
         for labels, likelihood in self.groups:
-            repeated = Memory(*(np.repeat(part, len(labels), axis=0) for part in memory))
+            repeated = ModelParameters(*(np.repeat(part, len(labels), axis=0) for part in models))
             values = likelihood(repeated, np.tile(np.arange(len(labels)), len(rows)))
             total += values.reshape(len(rows), -1).sum(axis=1)
         return total
@@ -105,7 +105,7 @@ def fit_shared(series: Any, method: str = "bfr", *, level: float = 0.95, **optio
     """
     chosen, level = get_method(method), as_level(level)
     parsed = chosen.parse(options)
-    if not chosen.takes_regressors or getattr(parsed, "likelihood", "exact") != "exact":
+    if not chosen.has_exact_likelihood(parsed):
         raise ValueError("A shared d needs the exact likelihood: use exact, bnd or bfr.")
     if parsed.interval == "bootstrap" or parsed.covariance == "robust":
         raise ValueError("A shared d has Wald and profile intervals only, on the oim covariance.")

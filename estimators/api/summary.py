@@ -4,6 +4,7 @@ import math
 from textwrap import wrap
 
 from estimators.api.record import FitRecord
+from estimators.support.text import aligned, column_widths
 
 _WIDTH = 78
 # By how much a spurious mode can beat the true one in log-likelihood, at n = 500 in simulations.
@@ -72,14 +73,11 @@ def _coefficients(fit: FitRecord) -> list[str]:
         numbers = [values["estimate"], values["se"], values["lower"], values["upper"]]
         shown = [_number(value) for value in numbers]
         rows.append([name, *shown[:2], *(test if tested else []), *shown[2:]])
-    widths = [max(len(cell) for cell in column) + 2 for column in zip(*rows, strict=True)]
+    widths = [width + 2 for width in column_widths(rows)]
     spare = max(0, _WIDTH - sum(widths)) // len(widths)
     widths = [width + spare for width in widths]
     widths[0] += max(0, _WIDTH - sum(widths))
-    return [
-        (name.ljust(widths[0]) + "".join(map(str.rjust, cells, widths[1:]))).rstrip()
-        for name, *cells in rows
-    ]
+    return aligned(rows, widths=widths, separator="")
 
 
 def _number(value: float) -> str:

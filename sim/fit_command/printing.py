@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from rich.cells import cell_len
 
 from estimators.support.arrays import Floats
+from estimators.support.text import aligned
 from sim.data.transform import Prepared
 from sim.fit_command.outcomes import Outcome
 from sim.fit_command.request import Request
@@ -34,7 +34,7 @@ def as_text(
         for name in request.tables:
             if result := own.get(name):
                 label = f"{_label(outcome, request)}: " if len(outcomes) > 1 else ""
-                blocks.append(f"{fill(label + result.title, _WIDTH)}\n{_aligned(result.frame)}")
+                blocks.append(f"{fill(label + result.title, _WIDTH)}\n{_frame_text(result.frame)}")
     return "\n\n".join(blocks)
 
 
@@ -91,7 +91,7 @@ def _comparison(outcomes: Sequence[Outcome], request: Request) -> Iterator[str]:
     hidden = ["message", "loglik" if request.compares else "method"]
     what = "each method" if request.compares else outcomes[0].method
     yield f"Estimates of d by {what}, with {100 * request.level:g}% intervals"
-    yield _aligned(frame.drop(columns=hidden).round(4))
+    yield _frame_text(frame.drop(columns=hidden).round(4))
     for option in dict.fromkeys(name for own in request.methods.values() for name in own):
         takers = [method for method, own in request.methods.items() if option in own]
         if len(takers) < len(request.methods):
@@ -102,17 +102,15 @@ def _comparison(outcomes: Sequence[Outcome], request: Request) -> Iterator[str]:
             yield fill(f"{labels}: {message}", _WIDTH, subsequent_indent="  ")
 
 
-def _aligned(frame: pd.DataFrame) -> str:
+def _frame_text(frame: pd.DataFrame) -> str:
     if frame.empty:
         return "(none)"
-    columns = []
-    for name, values in frame.items():
-        numeric = values.dtype.kind in "iuf"
-        cells = [str(name), *(_numbers(values.to_numpy()) if numeric else map(str, values))]
-        width = max(map(cell_len, cells))
-        pads = [(cell, " " * (width - cell_len(cell))) for cell in cells]
-        columns.append([pad + cell if numeric else cell + pad for cell, pad in pads])
-    return "\n".join("  ".join(row).rstrip() for row in zip(*columns, strict=True))
+    is_text = [dtype.kind not in "iuf" for dtype in frame.dtypes]
+    columns = [
+        [str(name), *(map(str, values) if text else _numbers(values.to_numpy()))]
+        for (name, values), text in zip(frame.items(), is_text, strict=True)
+    ]
+    return "\n".join(aligned(list(zip(*columns, strict=True)), is_text))
 
 
 def _numbers(values: Floats) -> list[str]:
