@@ -1,7 +1,6 @@
 """The report of one study."""
 
 import io
-import math
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +11,7 @@ from figures.data.filters import value_text
 from figures.data.results import Results, ResultsOrFolder, read_results
 from figures.data.selection import distinct_values
 from figures.output.pages import interactive_table, table, write_page
-from figures.output.tables import cell_text
+from figures.output.tables import cell_text, with_error
 from figures.study.gallery import draw_each
 
 # A browser slows to a crawl on more.
@@ -100,18 +99,11 @@ def _summary(results: Results) -> pd.DataFrame:
     columns |= {name: rows[name] for name in ("estimator", "parameter")}
     for name, heading in _MEASURES.items():
         if rows[name].notna().any():
-            columns[heading] = list(map(_with_error, rows[name], rows[f"{name}_mcse"]))
+            pairs = zip(rows[name], rows[f"{name}_mcse"], strict=True)
+            columns[heading] = [with_error(value, error, scaled=True) for value, error in pairs]
     columns["fits"] = rows["replications"]
     columns |= {name.replace("_", " "): rows[name] for name in _OUTCOMES if rows[name].any()}
     return pd.DataFrame(columns)
-
-
-def _with_error(value: float, error: float) -> str:
-    if math.isnan(value):
-        return ""
-    size = max(abs(value), error)
-    form = ".4f" if size == 0 or 1e-4 <= size < 10 else ".2f" if 10 <= size < 1000 else ".1e"
-    return f"{value:{form}}" + (f" ({error:{form}})" if math.isfinite(error) else "")
 
 
 def _causes(results: Results) -> pd.DataFrame:
