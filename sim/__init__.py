@@ -31,6 +31,11 @@ _MOVED = {
     "sim.errors": "sim.support.errors",
     "sim.study.code.function": "sim.usercode.function",
     "sim.study.code.passed": "sim.usercode.passed",
+    "sim.study.design": "sim.design.study",
+    "sim.study.pairs": "sim.analysis.pairs",
+    "sim.study.reading": "sim.analysis.reading",
+    "sim.study.run": "sim.runner.run",
+    "sim.study.summary": "sim.analysis.summary",
 }
 keep_importable(_MOVED)
 

@@ -23,15 +23,15 @@ Mapper = Callable[[Callable[[Any], Any], Sequence[Any]], Iterable[Any]]
 class Task:
     """Some replications, all in one block, for each of the cell's estimators.
 
-    With `again`, rows that are on disk as failures are fitted anew. A task that is still going
-    after `longest` seconds was misjudged: it writes what it has, and hands the rest back.
+    With `retry_failed`, rows that are on disk as failures are fitted again. A task that is still
+    going after `time_limit` seconds was misjudged: it writes what it has and hands the rest back.
     """
 
     store: Store
     cell: Cell
     replications: Spans
-    again: bool = False
-    longest: float = 10.0
+    retry_failed: bool = False
+    time_limit: float = 10.0
 
     @property
     def size(self) -> int:
@@ -49,31 +49,37 @@ class Task:
 def wanted_replications(
     study: Study, store: Store, cells: Sequence[Cell], mapper: Mapper = map
 ) -> dict[str, int]:
-    """By cell key: the study's replications or, with a precision, the end of the present round."""
+    """Count the replications due by cell key: with a precision, to the present round's end."""
     if not study.precision:
         return {cell.key: study.replications for cell in cells}
     needed = partial(replications_needed, store, study.precision, study.replications)
     return {cell.key: count for cell, count in zip(cells, mapper(needed, cells), strict=True)}
 
 
-def missing_tasks(store: Store, cell: Cell, wanted: range, again: bool = False) -> list[Task]:
-    """A task for each block and set of estimators, so that no series is made twice."""
+def missing_tasks(
+    store: Store, cell: Cell, wanted: range, retry_failed: bool = False
+) -> list[Task]:
+    """List a task for each block and set of estimators, so that no series is made twice."""
     tasks = []
     for slots in zip(*(store.slots(cell, each, wanted) for each in cell.estimators), strict=True):
         whole = (spans.overlap(slots[0].span, wanted),)
         lacking = []
         for slot in slots:
             footer = slot.footer()
-            done = spans.without(footer.held, footer.failed if again else ()) if footer else ()
+            done = (
+                spans.without(footer.held, footer.failed if retry_failed else ()) if footer else ()
+            )
             lacking.append(spans.without(whole, done))
         for members, replications in _by_members(lacking).items():
             estimators = tuple(cell.estimators[k] for k in members)
-            tasks.append(Task(store, replace(cell, estimators=estimators), replications, again))
+            tasks.append(
+                Task(store, replace(cell, estimators=estimators), replications, retry_failed)
+            )
     return tasks
 
 
 def _by_members(sets: Sequence[Spans]) -> dict[tuple[int, ...], Spans]:
-    """The replications that are in exactly these of the sets, for each choice that has any."""
+    """Group replications by the positions of the sets that hold them."""
     changes = defaultdict(set)
     for k, members in enumerate(sets):
         for span in members:
@@ -89,9 +95,7 @@ def _by_members(sets: Sequence[Spans]) -> dict[tuple[int, ...], Spans]:
 
 
 def missing_shards(study: Study, folder: Path, total: int, retry_failed: bool = False) -> list[int]:
-    """The shards, counted from 1, that have work left in a prepared folder."""
-    from sim.analysis.missing import missing_tasks, wanted_replications
-
+    """List the shards, counted from 1, that have work left in a prepared folder."""
     store = Store(folder, study.seed, study.level)
     wanted = wanted_replications(study, store, study.cells)
     cells = {cell.key: cell for cell in study.cells}

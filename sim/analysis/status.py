@@ -13,7 +13,7 @@ from sim.support import spans
 
 @dataclass
 class Survey:
-    """Counts are of fits. `faults` says what is wrong with each file that lacks rows."""
+    """The fits that a folder holds, and in `faults` what is wrong with each file."""
 
     study: Study
     planned: int = 0
@@ -29,7 +29,7 @@ class Survey:
 
 
 def survey(folder: Path, thorough: bool = False) -> Survey:
-    """From the footers alone; `thorough` reads every row, for the causes and the checksums."""
+    """Count a folder's fits from its footers, or with `thorough` by reading every row."""
     study = stored_study(folder)
     store = Store(folder, study.seed, study.level)
     found, others = Survey(study), set(store.names())

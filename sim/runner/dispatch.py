@@ -10,7 +10,7 @@ from sim.analysis.missing import Task
 from sim.design.costs import replication_seconds
 from sim.runner.dask.pools import Job, Pool
 from sim.runner.progress import Progress
-from sim.runner.tasks import Outcome, perform
+from sim.runner.tasks import TaskResult, perform
 from sim.support import spans
 
 # Long beside the cost of scheduling and writing; short beside what one minds losing to a stop.
@@ -25,7 +25,7 @@ _FIRST_SIZE, _GROWTH = 4, 8
 
 @dataclass
 class Totals:
-    """Of the tasks that a run has finished; `spent` is the workers' seconds at each stage."""
+    """Counts of a run's finished tasks and fits, and the workers' seconds at each stage."""
 
     tasks: int = 0
     fits: int = 0
@@ -34,7 +34,7 @@ class Totals:
 
 @dataclass
 class _Pace:
-    """Of one kind of work: the seconds a replication, the largest task to try, and what is left."""
+    """The seconds that a replication takes, the largest task to try, and the replications left."""
 
     seconds: float
     largest: float
@@ -42,8 +42,8 @@ class _Pace:
 
 
 @dataclass
-class _Clock:
-    """Starts at the first result, so that the wait for workers does not count."""
+class _Throughput:
+    """Measures the pool's speed from its first result, leaving out the wait for workers."""
 
     began: float | None = None
     work: float = 0.0
@@ -60,7 +60,7 @@ class _Clock:
 
 @dataclass
 class Dispatcher:
-    """With a `batch_size`, every task has that many replications, whatever it takes."""
+    """Sizes tasks by their measured time, or gives each `batch_size` replications if set."""
 
     progress: Progress
     batch_size: int | None = None
@@ -68,27 +68,30 @@ class Dispatcher:
     paces: dict[Hashable, _Pace] = field(default_factory=dict)
 
     def complete(self, pool: Pool, work: Sequence[Task]) -> None:
-        """Cells take turns, so that a partial study covers them all and writers seldom meet."""
+        """Do all the work on the pool.
+
+        Cells take turns, so that a partial study covers them all and writers seldom meet.
+        """
         queue = deque(work)
         for task in work:
             self._pace(task).left += task.size
         self.progress.expect(sum(task.fits for task in work))
-        clock = _Clock()
+        throughput = _Throughput()
         while queue or len(pool):
             while queue and pool.has_room:
                 whole = queue.popleft()
                 stretch = max(1.0, pool.threads / _BUSY_THREADS)
                 task, rest = whole.split(self._size(whole, pool.threads, stretch))
-                pool.submit(Job(perform, replace(task, longest=stretch * Task.longest)))
+                pool.submit(Job(perform, replace(task, time_limit=stretch * Task.time_limit)))
                 if rest.size:
                     queue.append(rest)
             if ended := pool.collect():
-                task, outcome = ended[0].argument, ended[1]
-                if outcome.left:
-                    queue.append(replace(task, replications=outcome.left))
-                done = task.size - spans.count(outcome.left)
-                self._learn(task, outcome, done)
-                speed = clock.speed(done * self._pace(task).seconds) or pool.threads
+                task, result = ended[0].argument, ended[1]
+                if result.left:
+                    queue.append(replace(task, replications=result.left))
+                done = task.size - spans.count(result.left)
+                self._learn(task, result, done)
+                speed = throughput.speed(done * self._pace(task).seconds) or pool.threads
                 seconds_left = self._seconds_left() / speed
                 self.progress.advance(done * len(task.cell.estimators), seconds_left)
 
@@ -102,17 +105,17 @@ class Dispatcher:
         # Equal parts, and no more than need be: each one rewrites the block's files.
         return math.ceil(task.size / max(1, round(task.size / size)))
 
-    def _learn(self, task: Task, outcome: Outcome, done: int) -> None:
+    def _learn(self, task: Task, result: TaskResult, done: int) -> None:
         pace = self._pace(task)
         pace.left -= done
         self.totals.tasks += 1
-        self.totals.fits += outcome.computed * len(task.cell.estimators)
-        for stage, seconds in outcome.seconds.items():
+        self.totals.fits += result.computed * len(task.cell.estimators)
+        for stage, seconds in result.seconds.items():
             self.totals.spent[stage] = round(self.totals.spent.get(stage, 0) + seconds, 4)
-        if outcome.computed:
-            seconds = outcome.seconds["simulating"] + outcome.seconds["fitting"]
-            pace.seconds = max(seconds / outcome.computed, 1e-7)
-            pace.largest = max(pace.largest, _GROWTH * outcome.computed)
+        if result.computed:
+            seconds = result.seconds["simulating"] + result.seconds["fitting"]
+            pace.seconds = max(seconds / result.computed, 1e-7)
+            pace.largest = max(pace.largest, _GROWTH * result.computed)
 
     def _seconds_left(self) -> float:
         return sum(pace.left * pace.seconds for pace in self.paces.values())

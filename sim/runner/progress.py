@@ -16,6 +16,7 @@ _FIRST_PAUSE, _LONGEST_PAUSE = 2.0, 60.0
 
 
 def duration_text(seconds: float) -> str:
+    """Write a duration in the unit that suits it, such as ``40 s`` or ``2.5 h``."""
     for unit, length in (("days", 86400), ("h", 3600), ("min", 60)):
         if seconds >= 2 * length:
             return f"{seconds / length:,.{int(seconds < 10 * length)}f} {unit}"
@@ -23,7 +24,7 @@ def duration_text(seconds: float) -> str:
 
 
 class Progress:
-    """Counts fits. `quiet` silences it."""
+    """Counts the fits that are done and reports them, unless it is `quiet`."""
 
     def __init__(self, quiet: bool) -> None:
         self.quiet = quiet
@@ -32,6 +33,7 @@ class Progress:
         self._began = self._last_line = time.monotonic()
 
     def say(self, text: str) -> None:
+        """Print a line, above the bar if there is one."""
         if self._bar:
             self._bar.console.print(printable(text), markup=False, highlight=False, emoji=False)
         elif not self.quiet:
@@ -39,7 +41,7 @@ class Progress:
                 print(printable(text), file=sys.stderr, flush=True)
 
     def expect(self, fits: int) -> None:
-        """These are now to come."""
+        """Set how many fits remain, and start the progress bar."""
         self.total = self.done + fits
         if self._bar is None and not self.quiet and sys.stderr.isatty():
             from rich.console import Console
@@ -59,6 +61,7 @@ class Progress:
             self._bar.start()
 
     def advance(self, fits: int, seconds_left: float) -> None:
+        """Count more fits as done, and show the progress if it is time to."""
         if not self.done:  # The first task also loaded the code, so it says little of the rest.
             self._last_line = time.monotonic()
         self.done += fits
@@ -73,6 +76,7 @@ class Progress:
             self.say(f"{self.done * 100 // self.total:3}%  {text}")
 
     def close(self) -> None:
+        """Remove the bar."""
         if self._bar:
             with suppress(OSError):
                 self._bar.stop()

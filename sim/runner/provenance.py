@@ -19,10 +19,12 @@ from sim.support.text import shown_path
 
 
 def now() -> str:
+    """Return the present time in UTC, as ISO 8601 text."""
     return datetime.now(UTC).isoformat(timespec="seconds")
 
 
 def new_record(study: Study, folder: Path, settings: Settings) -> dict[str, Any]:
+    """Start the entry that ``study.json`` keeps of this run."""
     versions = {}
     for package in ("arfima-sim", *PACKAGES, "pandas"):
         with suppress(metadata.PackageNotFoundError):
@@ -40,7 +42,7 @@ def new_record(study: Study, folder: Path, settings: Settings) -> dict[str, Any]
 
 
 def run_command(study: Study, folder: Path) -> str | None:
-    """The shell command that runs or resumes the study; None if only Python can."""
+    """Return the shell command that resumes the study, or None if only Python can."""
     passed = any(not call.function.named for cell in study.cells for call in cell.calls)
     if study.path is None or passed:
         return None
@@ -49,7 +51,7 @@ def run_command(study: Study, folder: Path) -> str | None:
 
 
 def _commit() -> str | None:
-    """Of arfima-sim itself: a checkout's, or the one that pip installed from."""
+    """Find the commit of arfima-sim: a checkout's, or the one that pip installed from."""
     root = Path(__file__).parents[2]
     with suppress(OSError, subprocess.SubprocessError, metadata.PackageNotFoundError):
         if (root / ".git").exists():

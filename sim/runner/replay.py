@@ -1,4 +1,4 @@
-"""One replication again, in this process, where a debugger can follow it."""
+"""Make one replication again in this process, where a debugger can follow it."""
 
 import sys
 import traceback
@@ -8,7 +8,7 @@ from pathlib import Path
 
 from sim.runner.preparation import saved_function
 from sim.support.errors import InputError
-from sim.usercode.calling import Request, answers, load_function
+from sim.usercode.calling import CallBatch, load_function, make_calls
 from sim.usercode.function import Call, Signature, UserFunction
 from sim.usercode.named import named_function
 from sim.usercode.returns import Record
@@ -21,13 +21,13 @@ class InProcess:
     folder: Path
     notes: list[str] = field(default_factory=list)
 
-    def __call__(self, call: Call, request: Request) -> Iterator[Record]:
+    def __call__(self, call: Call, calls: CallBatch) -> Iterator[Record]:
         function = load_function(self._present(call.function))
-        for records in answers(function, Signature.of(function), request, _show):
+        for records in make_calls(function, Signature.of(function), calls, _show):
             yield from records
 
     def _present(self, function: UserFunction) -> UserFunction:
-        """The file as it is now, so that a fix can be tried; else the copy that the run saved."""
+        """Take the file as it is now, so that a fix can be tried, or else the run's saved copy."""
         if function.named:
             try:
                 edited = named_function(function.reference, Path(function.folder))

@@ -16,12 +16,12 @@ from sim.storage.fits import Fits
 from sim.support import spans
 from sim.support.errors import StudyError
 from sim.support.spans import Spans
-from sim.usercode.calling import Request
+from sim.usercode.calling import CallBatch
 from sim.usercode.function import Call
 from sim.usercode.host import call_isolated
 from sim.usercode.returns import Record, failure
 
-Caller = Callable[[Call, Request], Iterable[Record]]
+Caller = Callable[[Call, CallBatch], Iterable[Record]]
 
 # Keep apart the random numbers of a user's process, of our methods, and of a user's estimator.
 _PROCESS, _METHODS, _OWN_ESTIMATOR = 1, 2, 3
@@ -63,8 +63,8 @@ class Replications:
         if estimator.call and len(self.numbers):
             stream = (_OWN_ESTIMATOR, int(estimator.key, 16))
             entropy = [_entropy(self.seed, self.cell, number, *stream) for number in self.numbers]
-            request = Request(estimator.call.options, entropy, self.batch.raw, self.batch.level)
-            records = list(self.caller(estimator.call, request))
+            calls = CallBatch(estimator.call.options, entropy, self.batch.raw, self.batch.level)
+            records = list(self.caller(estimator.call, calls))
             parts.append(Fits.from_records(self.numbers, records))
         elif len(self.numbers):
             parts.append(_built_in(estimator, self.batch, self.numbers))
@@ -86,7 +86,7 @@ def _own_series(
     cell: Cell, call: Call, seed: int, numbers: Integers, caller: Caller
 ) -> tuple[Integers, Floats, Fits | None]:
     entropy = [_entropy(seed, cell, number, _PROCESS) for number in numbers]
-    records = list(caller(call, Request(call.options, entropy)))
+    records = list(caller(call, CallBatch(call.options, entropy)))
     made = np.array(["series" in record for record in records])
     series = np.array([r["series"] for r in records if "series" in r]).reshape(-1, cell.n)
     causes = [failure(f"the process failed: {r['message']}") for r in records if "series" not in r]

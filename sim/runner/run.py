@@ -113,9 +113,10 @@ def run_study(
     connect: Connect | None = None,
     show: Callable[[pa.Table], None] = lambda summary: None,
 ) -> pa.Table | None:
-    """The summary, or None for a shard.
+    """Run a study and return its summary, or None for a shard.
 
-    `connect` is entered only if there is work. `show` gets the summary before figures are drawn.
+    `connect` gives a cluster's client, and is entered only if there is work. `show` is called
+    with the summary before the figures are drawn.
     """
     if connect is None:
         settings.check_local()
@@ -200,9 +201,9 @@ class _Run:
         return None if self.settings.shard else current_summary(self.study, self.folder, self._map)
 
     def _fill(self, store: Store, dispatcher: Dispatcher, stack: ExitStack) -> None:
-        """Work until the files show nothing missing. Each pass is a round, or a check."""
-        again, fruitless, before = self.settings.retry_failed, 0, None
-        while work := self._missing(store, again):
+        """Work until the files show nothing missing. With a precision, each pass is a round."""
+        retry_failed, fruitless, before = self.settings.retry_failed, 0, None
+        while work := self._missing(store, retry_failed):
             left = [(task.cell.key, task.fits, task.replications) for task in work]
             fruitless = fruitless + 1 if left == before else 0
             if fruitless == _MOST_FRUITLESS_PASSES:
@@ -220,9 +221,9 @@ class _Run:
                     open_pool(self.settings, self.connect, store.folder, self.stop, self.progress)
                 )
             dispatcher.complete(self.pool, work)
-            again, before = False, left
+            retry_failed, before = False, left
 
-    def _missing(self, store: Store, again: bool) -> list[Task]:
+    def _missing(self, store: Store, retry_failed: bool) -> list[Task]:
         study, shard = self.study, self.settings.shard
         index, total = shard or (1, 1)
         share = shares(study, total)[index - 1]
@@ -234,7 +235,10 @@ class _Run:
                 task
                 for cell in cells
                 for task in missing_tasks(
-                    store, cell, spans.overlap(share[cell.key], range(wanted[cell.key])), again
+                    store,
+                    cell,
+                    spans.overlap(share[cell.key], range(wanted[cell.key])),
+                    retry_failed,
                 )
             ]
 

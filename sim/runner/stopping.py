@@ -11,7 +11,7 @@ _REASONS = {"SIGINT": "Ctrl-C", "SIGTERM": "SIGTERM", "SIGHUP": "SIGHUP"}
 
 
 class Interrupted(KeyboardInterrupt):
-    """Not an Exception, so that no handler of failed fits can swallow it."""
+    """The run was asked to stop. It is no Exception, so no handler of failed fits catches it."""
 
 
 class Stop:
@@ -24,11 +24,13 @@ class Stop:
         self._timer: threading.Timer | None = None
 
     def check(self) -> None:
+        """Raise `Interrupted` if a stop has been asked for."""
         if self.reason:
             raise Interrupted
 
     @contextmanager
     def interruptible(self) -> Iterator[None]:
+        """Let a signal raise `Interrupted` at any point of this block."""
         self._immediate = True
         try:
             self.check()
@@ -56,6 +58,7 @@ class Stop:
                 signal.signal(number, signal.SIG_DFL if handler is None else handler)
 
     def lift_time_limit(self) -> None:
+        """Cancel the time limit, so that a run that has all its rows may finish."""
         if self._timer:
             self._timer.cancel()
             self._timer.join()

@@ -24,7 +24,7 @@ _BATCH_OF_OWN_CODE = 200
 
 
 @dataclass(frozen=True)
-class Outcome:
+class TaskResult:
     """The replications that a task computed and that it left, and its seconds at each stage."""
 
     computed: int
@@ -32,14 +32,14 @@ class Outcome:
     seconds: Mapping[str, float]
 
 
-def perform(task: Task) -> Outcome:
-    """Harmless to repeat: rows that are already on disk are neither computed nor added."""
+def perform(task: Task) -> TaskResult:
+    """Compute and write a task's rows. It skips those on disk, so it is harmless to repeat."""
     store, cell = task.store, task.cell
     block = task.replications[0].start // BLOCK
     slots = [Slot(store, cell, estimator, block) for estimator in cell.estimators]
     left = spans.union(span for slot in slots for span in _lacking(slot, task))
     if not left:
-        return Outcome(0, (), {})
+        return TaskResult(0, (), {})
     for call in cell.calls:
         start(call)
     step = max(1, _BATCH_VALUES // cell.n)
@@ -54,7 +54,7 @@ def perform(task: Task) -> Outcome:
         seconds[name] += time.perf_counter() - began
 
     with threadpool_limits(1):
-        while left and sum(seconds.values()) < task.longest:
+        while left and sum(seconds.values()) < task.time_limit:
             wanted, left = spans.split(left, step)
             with stage("simulating"):
                 made = Replications.simulate(cell, store.seed, store.level, wanted)
@@ -64,12 +64,12 @@ def perform(task: Task) -> Outcome:
     with stage("writing"):
         for slot, parts in zip(slots, fitted, strict=True):
             slot.add(Fits.join(parts))
-    return Outcome(sum(map(len, fitted[0])), left, dict(seconds))
+    return TaskResult(sum(map(len, fitted[0])), left, dict(seconds))
 
 
 def _lacking(slot: Slot, task: Task) -> Spans:
     footer = slot.footer()
     if footer is None:
         return task.replications
-    done = spans.without(footer.held, footer.failed) if task.again else footer.held
+    done = spans.without(footer.held, footer.failed) if task.retry_failed else footer.held
     return spans.without(task.replications, done)

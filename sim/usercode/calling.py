@@ -7,7 +7,6 @@ import sys
 import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from difflib import get_close_matches
 from functools import reduce
 from importlib import import_module
 from importlib.machinery import ModuleSpec
@@ -17,6 +16,7 @@ from typing import Any
 
 import numpy as np
 
+from estimators.support.spelling import suggestion
 from sim.support.text import printable
 from sim.usercode.function import Signature, UserFunction
 from sim.usercode.returns import Record, as_record, each_result, failure
@@ -25,10 +25,11 @@ _LONGEST_MESSAGE = 300
 
 
 @dataclass(frozen=True)
-class Request:
-    """Calls to make: one for each entry of `entropy`, which seeds it.
+class CallBatch:
+    """The arguments of several calls of a function: one call for each entry of `entropy`.
 
-    With no `series` the function is a process. With `together`, a batched one is called once.
+    Each entry seeds its call. Without `series` the function is a process, and makes one. With
+    `together`, a batched estimator gets all the series in a single call.
     """
 
     options: Mapping[str, Any]
@@ -37,14 +38,15 @@ class Request:
     level: float = 0.95
     together: bool = False
 
-    def part(self, rows: slice) -> "Request":
+    def part(self, rows: slice) -> "CallBatch":
+        """Return some of the calls, to be made one at a time."""
         series = None if self.series is None else self.series[rows]
-        return Request(self.options, self.entropy[rows], series, self.level)
+        return CallBatch(self.options, self.entropy[rows], series, self.level)
 
 
 @dataclass(frozen=True)
-class _Sources:
-    """An importer of the text that the driver read, whatever is on this machine's disk now."""
+class _SourceImporter:
+    """Imports the text that the driver read, whatever is on this machine's disk now."""
 
     sources: Mapping[str, tuple[str, str]]
 
@@ -68,8 +70,8 @@ class _Sources:
 
 
 def load_function(function: UserFunction) -> Callable[..., Any]:
-    """This runs the user's module."""
-    sys.meta_path.insert(0, _Sources(function.sources))
+    """Run the user's module, or unpickle the function, and return the function."""
+    sys.meta_path.insert(0, _SourceImporter(function.sources))
     for name in function.sources:
         sys.modules.pop(name, None)
     if not function.named:
@@ -81,27 +83,26 @@ def load_function(function: UserFunction) -> Callable[..., Any]:
         loaded = reduce(getattr, function.name.split("."), module)  # type: ignore[assignment]
     except AttributeError:
         names = [name for name, value in vars(module).items() if callable(value)]
-        nearest = "".join(
-            f" Did you mean {n!r}?" for n in get_close_matches(function.name, names, 1)
-        )
+        nearest = suggestion(function.name, names)
         raise LookupError(f"it has no function {function.name!r}.{nearest}") from None
     if not callable(loaded):
         raise TypeError(f"{function.name} is not a function")
     return loaded
 
 
-def answers(
+def make_calls(
     function: Callable[..., Any],
     signature: Signature,
-    request: Request,
+    calls: CallBatch,
     on_error: Callable[[BaseException], None] = lambda error: None,
 ) -> Iterator[list[Record]]:
-    """The records of each call. A series that a process made is the record's ``series``.
+    """Yield the records of each call. A process's record holds what it made as ``series``.
 
-    A call on many series that raises or warns gives none, since it cannot say whose fault it is.
+    A call on many series that raises or warns yields no records, since it cannot say which
+    series was at fault.
     """
-    singly = (request.part(slice(k, k + 1)) for k in range(len(request.entropy)))
-    for part in [request] if request.together else singly:
+    singly = (calls.part(slice(k, k + 1)) for k in range(len(calls.entropy)))
+    for part in [calls] if calls.together else singly:
         with warnings.catch_warnings(record=True, action="always") as caught, np.errstate():
             try:
                 records = _call(function, signature, part)
@@ -109,7 +110,7 @@ def answers(
                 on_error(error)
                 records = [failure(error_text(error))]
         notes = [f"{note.category.__name__}: {note.message}" for note in (caught or [])[:1]]
-        if request.together and (notes or len(records) < len(part.entropy)):
+        if calls.together and (notes or len(records) < len(part.entropy)):
             records = []
         for record in records:
             record["message"] = _tidy("; ".join(filter(None, [record["message"], *notes])))
@@ -117,26 +118,27 @@ def answers(
 
 
 def error_text(error: BaseException) -> str:
+    """Describe an exception in one short, printable line."""
     return _tidy(f"{type(error).__name__}: {error}".removesuffix(": "))
 
 
-def _call(function: Callable[..., Any], signature: Signature, request: Request) -> list[Record]:
-    options = pickle.loads(pickle.dumps(dict(request.options)))  # A list may be changed in place.
+def _call(function: Callable[..., Any], signature: Signature, calls: CallBatch) -> list[Record]:
+    options = pickle.loads(pickle.dumps(dict(calls.options)))  # A list may be changed in place.
     # For functions that draw from the global generators, or leave a seed of their own in them.
-    words = np.random.SeedSequence([*request.entropy[0], 1]).generate_state(4)
+    words = np.random.SeedSequence([*calls.entropy[0], 1]).generate_state(4)
     np.random.seed(words)  # noqa: NPY002
     random.seed(words.tobytes())
     if "rng" in signature.keywords:
-        generators = [np.random.default_rng(entropy) for entropy in request.entropy]
+        generators = [np.random.default_rng(entropy) for entropy in calls.entropy]
         options["rng"] = generators if signature.batched else generators[0]
-    if request.series is None:
-        return [_series_record(function(**options), request.options["n"])]
+    if calls.series is None:
+        return [_series_record(function(**options), calls.options["n"])]
     if "level" in signature.keywords:
-        options["level"] = request.level
+        options["level"] = calls.level
     if not signature.batched:
-        return [as_record(function(request.series[0].copy(), **options), request.level)]
-    results = each_result(function(request.series.copy(), **options), len(request.series))
-    return [as_record(result, request.level) for result in results]
+        return [as_record(function(calls.series[0].copy(), **options), calls.level)]
+    results = each_result(function(calls.series.copy(), **options), len(calls.series))
+    return [as_record(result, calls.level) for result in results]
 
 
 def _series_record(result: Any, n: int) -> Record:

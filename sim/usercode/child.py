@@ -1,6 +1,6 @@
 """The process in which a user's function runs, so that a hang or a crash costs only one fit.
 
-It reads a function and then requests from standard input, and writes its answers, all pickled.
+It reads a function, then batches of calls, from standard input, and writes their records, pickled.
 """
 
 import os
@@ -12,7 +12,7 @@ import traceback
 from queue import SimpleQueue
 from typing import IO, Any
 
-from sim.usercode.calling import answers, error_text, load_function
+from sim.usercode.calling import error_text, load_function, make_calls
 from sim.usercode.function import Signature
 
 
@@ -49,12 +49,12 @@ def main() -> None:
     signature = Signature.of(function)
     send(signature)
     while True:
-        for records in answers(function, signature, requests.get()):
+        for records in make_calls(function, signature, requests.get()):
             send(records)
 
 
 def _die_on_close(pipe: int) -> None:
-    """By SIGIO, which also ends compiled code that never lets `_listen` run."""
+    """Have SIGIO end this process when the pipe closes, even inside compiled code."""
     import fcntl
 
     signal.signal(signal.SIGIO, signal.SIG_DFL)
@@ -63,7 +63,7 @@ def _die_on_close(pipe: int) -> None:
 
 
 def _listen(source: IO[bytes], requests: SimpleQueue[Any]) -> None:
-    """The pipe closes when the parent dies, and then even a function that hangs must end."""
+    """Queue what the parent sends, and end the process, hung or not, when the parent dies."""
     try:
         while True:
             requests.put(pickle.load(source))

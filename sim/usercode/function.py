@@ -20,7 +20,7 @@ def batched(function: Function) -> Function:
 
 @dataclass(frozen=True)
 class UserFunction:
-    """Either named in a config, and sent as `sources`, or passed from Python, and `pickled`.
+    """A function that a config names, sent as `sources`, or one from Python, sent `pickled`.
 
     Attributes
     ----------
@@ -83,7 +83,7 @@ class Signature:
         )
 
     def after_series(self) -> Signature:
-        """The arguments that are left once the series has taken the first."""
+        """Return the arguments that are left once the series has taken the first."""
         return replace(
             self,
             keywords=tuple(name for name in self.keywords if name != self.first),

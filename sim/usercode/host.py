@@ -14,7 +14,7 @@ from typing import Any
 
 from sim.support.children import start_module
 from sim.support.errors import StudyError
-from sim.usercode.calling import Request
+from sim.usercode.calling import CallBatch
 from sim.usercode.function import Call, Signature, UserFunction
 from sim.usercode.returns import Record, failure
 
@@ -96,7 +96,7 @@ class _Child:
 
 
 def signature_of(function: UserFunction) -> Signature:
-    """Load a function, away from this process; raises StudyError if that fails."""
+    """Load a function in a child and return its signature, or raise StudyError."""
     with _borrowed(function, keep=False) as child:
         return child.signature
 
@@ -107,12 +107,12 @@ def start(call: Call) -> None:
         pass
 
 
-def call_isolated(call: Call, request: Request) -> list[Record]:
-    """A record for each of the request's calls, whatever the function does."""
-    size = len(request.entropy)
+def call_isolated(call: Call, calls: CallBatch) -> list[Record]:
+    """Return a record for each of the calls, even if the function hangs or crashes."""
+    size = len(calls.entropy)
     with suppress(_NoAnswerError), _borrowed(call.function) as child:
         if child.signature.batched and size > 1:
-            child.send(replace(request, together=True))
+            child.send(replace(calls, together=True))
             if whole := child.receive(call.time_limit):
                 return list(whole)
     records: list[Record] = []
@@ -120,7 +120,7 @@ def call_isolated(call: Call, request: Request) -> list[Record]:
     while len(records) < size:
         try:
             with _borrowed(call.function) as child:
-                child.send(request.part(slice(len(records), None)))
+                child.send(calls.part(slice(len(records), None)))
                 while len(records) < size:
                     records += child.receive(call.time_limit)
         except _NoAnswerError as error:
@@ -140,7 +140,7 @@ def close_children() -> None:
 
 @contextmanager
 def _borrowed(function: UserFunction, keep: bool = True) -> Iterator[_Child]:
-    """Each function has its own children, so that what one does to its process spares the rest."""
+    """Lend a child that runs only this function, so that no function can disturb another."""
     with _idle_lock:
         identity = function.reference, function.version
         ready = [c for c in _idle if c.identity == identity and c.process.poll() is None]

@@ -22,7 +22,7 @@ from sim.usercode.named import code_text
 
 
 def passed_function(function: Callable[..., Any]) -> UserFunction:
-    """It travels by value, so it may come from a notebook, or from a script with no guard."""
+    """Pickle a function by value, so that it may come from a notebook or an unguarded script."""
     inner = function.func if isinstance(function, partial) else function
     name = getattr(inner, "__name__", type(inner).__name__).strip("<>")
     walk = _Walk()
@@ -49,7 +49,7 @@ def passed_function(function: Callable[..., Any]) -> UserFunction:
 
 class _Pickler(cloudpickle.Pickler):
     def reducer_override(self, value: Any) -> Any:
-        """A cached function would go by name, which means nothing outside its notebook."""
+        """Pickle a cached function by value, since its name means nothing outside its notebook."""
         cached = isinstance(value, type(lru_cache(len)))
         if cached and _Walk().is_own(value.__module__):
             return _cached, (value.__wrapped__, value.cache_parameters())
@@ -93,7 +93,7 @@ class _Walk:
         elif isinstance(value, types.CodeType):
             yield from (value.co_code, value.co_consts, value.co_names, value.co_varnames)
         elif isinstance(value, types.ModuleType):
-            yield value.__name__
+            yield released_path(value.__name__)
             # As loaded, which is what gets pickled: its file may have been edited since.
             if self.is_own(value.__name__):
                 yield {k: v for k, v in vars(value).items() if not k.startswith("__")}

@@ -16,7 +16,7 @@ from sim.runner.dask.pools import DaskPool, Pool
 from sim.runner.dispatch import Dispatcher
 from sim.runner.progress import Progress
 from sim.runner.stopping import Interrupted, Stop
-from sim.runner.tasks import Outcome
+from sim.runner.tasks import TaskResult
 from sim.support import spans
 
 STUDY = load_study(
@@ -73,7 +73,7 @@ class Timed(Pool):
         done, left = spans.split(job.argument.replications, 100)
         self.done.append(done)
         size = spans.count(done)
-        return job, Outcome(size, left, {"simulating": 0, "fitting": size / 10})
+        return job, TaskResult(size, left, {"simulating": 0, "fitting": size / 10})
 
 
 def test_tasks_adapt_to_the_measured_time_and_few_are_in_flight():
