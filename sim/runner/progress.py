@@ -7,7 +7,7 @@ import time
 from contextlib import suppress
 from typing import TYPE_CHECKING
 
-from sim.support.text import printable
+from estimators.support.text import printable
 
 if TYPE_CHECKING:
     import rich.progress

@@ -17,7 +17,7 @@ from typing import Any
 import numpy as np
 
 from estimators.support.spelling import suggestion
-from sim.support.text import printable
+from estimators.support.text import printable
 from sim.usercode.function import Signature, UserFunction
 from sim.usercode.returns import Record, as_record, each_result, failure
 
