@@ -1,14 +1,16 @@
 """The decorator for compiled loops.
 
-Importing this module loads numba, so modules that use it are imported inside the functions that
-need them. Numba's cache notices edits to a function's own file only: keep compiled functions that
-call each other in one file.
+Importing this module loads Numba, so modules that use it are imported inside the functions that
+need them.
 """
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, TypeVar, cast
 
 import numba
+
+from estimators.support.code_cache import CodeCache
 
 Function = TypeVar("Function", bound=Callable[..., object])
 
@@ -20,10 +22,14 @@ _SETTINGS: dict[str, Any] = {
 }
 
 
-def compiled(function: Function) -> Function:
-    """Compile on first call, and cache beside the source or else in the user's cache folder."""
-    try:
-        return cast(Function, numba.njit(cache=True, **_SETTINGS)(function))
-    except RuntimeError:
-        # Neither folder is writable. A shared temporary folder would let other users plant code.
-        return cast(Function, numba.njit(**_SETTINGS)(function))
+def compiled(function: Function, **options: Any) -> Function:
+    """Compile a function on its first call, and keep the machine code on disk for later runs.
+
+    The function may draw on compiled functions and constants of any module: an edit to one of them
+    compiles it again. `options` are further arguments of ``numba.njit``, such as ``inline``.
+    """
+    dispatcher: Any = numba.njit(**_SETTINGS | options)(function)
+    # Numba has no public way to replace its cache. If it keeps it otherwise, we go without one.
+    with suppress(AttributeError):
+        dispatcher._cache = CodeCache(dispatcher, dispatcher._cache)
+    return cast(Function, dispatcher)
