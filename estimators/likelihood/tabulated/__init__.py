@@ -1,1 +1,1 @@
-"""The fast path of `exact`: fractional noise with an unknown mean, many series at once."""
+"""The exact fit of ARFIMA(0,d,0) to many series at once, from tables that they all share."""

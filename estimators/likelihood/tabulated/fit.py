@@ -2,15 +2,21 @@
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from estimators.batch import Batch
-from estimators.likelihood.options import HIGHEST_BOUND, ExactOptions, differences_below
-from estimators.likelihood.restricted import scaled_differences
-from estimators.likelihood.tabulated import screening
-from estimators.likelihood.tabulated.tables import Table, chebyshev_nodes, table
-from estimators.model.filters import difference
+from estimators.likelihood.options import ExactOptions, differences_below
+from estimators.likelihood.tabulated.pieces import (
+    MARGIN,
+    Pieces,
+    node_count,
+    piece_squares,
+    piece_table,
+    tabulate_pieces,
+)
+from estimators.likelihood.tabulated.tables import chebyshev_nodes
 from estimators.support.arrays import Flags, Floats, Integers
 
 _SHORTEST, _LONGEST = 12, 20_000
@@ -18,17 +24,17 @@ _SHORTEST, _LONGEST = 12, 20_000
 _LONGEST_ALONE = 1500
 # The most that interpolation may be off, as a share of the residual sum of squares.
 _TOLERANCE = 2e-10
-# Between nodes, exp(-2 loglik / N) dips below its values at them by much less than this factor.
-_MARGIN = 1.15
 
 
 @dataclass(frozen=True)
-class NoiseFit:
-    """`estimate` and `covariance` hold d, the constant if there is one, and sigma2.
+class TabulatedFit:
+    """The maximum for each series, and whether its likelihood is `rising` at the bound.
 
-    Rows that are not `reliable` need the general search.
+    `estimate` and `covariance` are in the order of `names`. Rows that are not `reliable` could not
+    be interpolated accurately, and need the general search.
     """
 
+    names: list[str]
     estimate: Floats
     covariance: Floats
     loglik: Floats
@@ -36,8 +42,30 @@ class NoiseFit:
     reliable: Flags
 
 
+class _Maxima(NamedTuple):
+    """The rows of the result of `kernels.maximize_pieces`, which describes them."""
+
+    piece: Floats
+    e: Floats
+    deviance: Floats
+    slope: Floats
+    curvature: Floats
+    log_squares: Floats
+    log_squares_slope: Floats
+    error: Floats
+    gain: Floats
+
+
+class _Profiled(NamedTuple):
+    """A parameter that is profiled out: its estimate, slope in d, and variance given d."""
+
+    estimate: Floats
+    slope: Floats
+    variance: Floats
+
+
 def applies(batch: Batch, options: ExactOptions) -> bool:
-    """Whether the model is plain enough for `fit_noise`."""
+    """Say whether `fit_tabulated` can fit this model to series of this length."""
     return (
         _SHORTEST <= batch.n <= (_LONGEST_ALONE if batch.detailed else _LONGEST)
         and options.d_max >= 0
@@ -49,127 +77,78 @@ def applies(batch: Batch, options: ExactOptions) -> bool:
     )
 
 
-def fit_noise(batch: Batch, d_min: float, d_max: float, delta: float) -> NoiseFit:
+def fit_tabulated(batch: Batch, options: ExactOptions) -> TabulatedFit:
     """Fit every series. Work is shared between bounds, and between methods that use the batch."""
-    return batch.shared(("noise", d_min, d_max, delta), lambda: _fit(batch, d_min, d_max, delta))
+    key = ("tabulated fit", options.d_min, options.d_max, options.delta)
+    return batch.shared(key, lambda: _fit(batch, options))
 
 
-def _fit(batch: Batch, d_min: float, d_max: float, delta: float) -> NoiseFit:
+def _fit(batch: Batch, options: ExactOptions) -> TabulatedFit:
+    differences = differences_below(options.d_max)
+    length = batch.n - differences
+    pieces = tabulate_pieces(batch, options.d_min, options.d_max)
+    maxima = _maximize(pieces, options, batch.n)
+    variance = np.exp(maxima.log_squares) * batch.scale**2 / length
+    profiled = {} if differences else {"const": _mean(batch, pieces, maxima, variance)}
+    profiled["sigma2"] = _Profiled(
+        variance, variance * maxima.log_squares_slope, 2 * variance**2 / length
+    )
+    d = maxima.piece + pieces.m0[0] + maxima.e
+    loglik = -(maxima.deviance + length * (1 + math.log(2 * math.pi / length))) / 2
+    return TabulatedFit(
+        names=["d", *profiled],
+        estimate=np.column_stack([d, *(part.estimate for part in profiled.values())]),
+        covariance=_joint_covariance(maxima.curvature, list(profiled.values())),
+        loglik=loglik - length * np.log(batch.scale),
+        rising=maxima.gain > 0,
+        reliable=maxima.error < _TOLERANCE,
+    )
+
+
+def _maximize(pieces: Pieces, options: ExactOptions, n: int) -> _Maxima:
     from estimators.likelihood.tabulated.kernels import maximize_pieces
 
-    differences = differences_below(d_max)
-    length = batch.n - differences
-    nodes, to_chebyshev = chebyshev_nodes(_node_count(batch.n))
-    levels, squares, log_determinant = _pieces(batch, d_min, d_max)
-    penalty = np.exp(log_determinant / length)
-    log_determinant[-1] += np.log(0.5 - nodes)
-    pieces, e, deviance, _, bend, log_squares, log_slope, error, gain = maximize_pieces(
-        squares,
-        penalty,
-        log_determinant @ to_chebyshev,
-        nodes,
-        to_chebyshev,
-        max(d_min - levels[0], -0.5),
-        d_max - differences,
-        length,
-        delta,
-        _MARGIN,
+    differences = pieces.m0[-1]
+    nodes, to_chebyshev = chebyshev_nodes(node_count(n))
+    smooth = pieces.log_determinant.copy()
+    smooth[-1] += np.log(0.5 - nodes)
+    found = maximize_pieces(
+        squares=pieces.squares,
+        penalty=np.exp(pieces.log_determinant / (n - differences)),
+        log_determinant=smooth @ to_chebyshev,
+        nodes=nodes,
+        to_chebyshev=to_chebyshev,
+        lowest=max(options.d_min - pieces.m0[0], -0.5),
+        highest=options.d_max - differences,
+        length=n - differences,
+        delta=options.delta,
+        margin=MARGIN,
     )
-    reliable = error < _TOLERANCE
-    variance = np.exp(log_squares) * batch.scale**2 / length
-    estimate = [pieces + levels[0] + e, variance]
-    slopes = [np.ones(batch.size), variance * log_slope]
-    conditional = [np.zeros(batch.size), 2 * variance**2 / length]
-    if not differences:
-        mean, slope, information = _mean(batch, levels, np.nan_to_num(pieces).astype(np.intp), e)
-        estimate.insert(1, batch.center + batch.scale * mean)
-        slopes.insert(1, batch.scale * slope)
-        conditional.insert(1, variance / information)
-    along = np.column_stack(slopes) / np.sqrt(bend / 2)[:, None]
-    covariance = along[:, :, None] * along[:, None]
-    covariance += np.column_stack(conditional)[:, None] * np.eye(len(estimate))
-    loglik = -(deviance + length * (1 + math.log(2 * math.pi / length))) / 2
-    loglik -= length * np.log(batch.scale)
-    return NoiseFit(np.column_stack(estimate), covariance, loglik, gain > 0, reliable)
+    return _Maxima(*found)
 
 
-def _pieces(batch: Batch, d_min: float, d_max: float) -> tuple[range, Floats, Floats]:
-    """The unit intervals that may hold a maximum, with Q and ``log|R|`` at their nodes.
-
-    Q is infinite for a series whose maximum cannot be in that interval.
-    """
-    differences = differences_below(d_max)
-    nodes = chebyshev_nodes(_node_count(batch.n))[0]
-    squares, log_determinants, least = [], [], np.full(batch.size, np.inf)
-    for level in range(differences, math.floor(d_min + 0.5) - 1, -1):
-        # Without differences the constant is regressed out, just as one difference removes it.
-        removed = max(differences, 1) - level
-        log_determinants.append(_table(batch.n, level).log_determinant[differences - level])
-        penalty = np.exp(log_determinants[-1] / (batch.n - differences))
-        needed = np.ones(batch.size, bool)
-        if level < 0 and batch.n >= screening.SHORTEST:
-            bound = screening.least_squares_bound(batch.series, -level, removed, len(nodes))
-            needed = (bound * penalty).min(axis=1) <= _MARGIN * least
-        squares.append(_tabulated(batch, level).squares(batch, removed, needed))
-        if level in (0, 1):
-            scores = (squares[-1] * penalty)[:, nodes + level < d_max]
-            least = np.minimum(least, scores.min(axis=1, initial=np.inf))
-    while np.isinf(squares[-1][:, 0]).all() and len(squares) > differences + 1:
-        squares.pop()
-    levels = range(differences + 1 - len(squares), differences + 1)
-    return levels, np.array(squares[::-1]), np.array(log_determinants[len(squares) - 1 :: -1])
+def _joint_covariance(curvature: Floats, profiled: list[_Profiled]) -> Floats:
+    """Carry the variance of d through the other estimates, and add their variance given d."""
+    slopes = np.column_stack([np.ones_like(curvature), *(part.slope for part in profiled)])
+    given_d = np.column_stack([np.zeros_like(curvature), *(part.variance for part in profiled)])
+    along = slopes / np.sqrt(curvature / 2)[:, None]
+    return along[:, :, None] * along[:, None] + given_d[:, None] * np.eye(1 + len(profiled))
 
 
-def _mean(
-    batch: Batch, levels: range, pieces: Integers, e: Floats
-) -> tuple[Floats, Floats, Floats]:
-    """The generalised mean, its slope in d, and its information at unit variance."""
+def _mean(batch: Batch, pieces: Pieces, maxima: _Maxima, variance: Floats) -> _Profiled:
+    """Interpolate the generalised least-squares mean at each series' estimate of d."""
     from estimators.likelihood.tabulated.kernels import interpolate
 
-    nodes, to_chebyshev = chebyshev_nodes(_node_count(batch.n))
+    nodes, to_chebyshev = chebyshev_nodes(node_count(batch.n))
+    chosen: Integers = np.nan_to_num(maxima.piece).astype(np.intp) + pieces.m0[0]
     means, log_information = np.empty((2, batch.size, len(nodes)))
-    for piece in np.unique(pieces).tolist():
-        rows, level = pieces == piece, levels[piece]
-        # Summing the series -level times turns its mean into a polynomial of that degree.
-        below, above = _table(batch.n, level).log_determinant[-level : 2 - level]
-        means[rows] = _tabulated(batch, level).shares[rows, -level] / np.exp((above - below) / 2)
-        log_information[rows] = above - below - (level == 0) * np.log(0.5 - nodes)
-    mean, slope = interpolate(means @ to_chebyshev, e)
-    information = np.exp(interpolate(log_information @ to_chebyshev, e)[0])
-    return mean, slope, information * np.where(pieces == len(levels) - 1, 0.5 - e, 1)
-
-
-def _node_count(n: int) -> int:
-    return 24 if n <= 1500 else 32
-
-
-def _table(n: int, level: int) -> Table:
-    return table(n - level, max(1, differences_below(HIGHEST_BOUND) - level), _node_count(n))
-
-
-class _Tabulated:
-    """A `Table` applied to those series of a batch that have needed it."""
-
-    def __init__(self, batch: Batch, level: int) -> None:
-        self._table, self._level = _table(batch.n, level), level
-        self._done = np.zeros(batch.size, bool)
-        self._remainder = np.zeros((batch.size, _node_count(batch.n)))
-        self.shares = np.zeros((batch.size, len(self._table.polynomials), _node_count(batch.n)))
-
-    def squares(self, batch: Batch, removed: int, needed: Flags) -> Floats:
-        """Q at the nodes with this many polynomials regressed out; infinite where not needed."""
-        if (missing := needed & ~self._done).all():
-            self._remainder, self.shares = self._table.apply(scaled_differences(batch, self._level))
-        elif missing.any():
-            # Only sums are ever screened, and those are of the standardised series.
-            summed = difference(batch.series[missing], self._level)
-            self._remainder[missing], self.shares[missing] = self._table.apply(summed)
-        self._done |= needed
-        rows = slice(None) if needed.all() else needed
-        kept, squares = self.shares[rows, removed:], np.full_like(self._remainder, np.inf)
-        squares[rows] = self._remainder[rows] + np.einsum("sik,sik->sk", kept, kept)
-        return squares
-
-
-def _tabulated(batch: Batch, level: int) -> _Tabulated:
-    return batch.shared(("tabulated", level), lambda: _Tabulated(batch, level))
+    for m0 in np.unique(chosen).tolist():
+        rows = chosen == m0
+        # Summing the series -m0 times turns its mean into a polynomial of that degree.
+        below, above = piece_table(batch.n, m0).log_determinant[-m0 : 2 - m0]
+        means[rows] = piece_squares(batch, m0).coordinates[rows, -m0] / np.exp((above - below) / 2)
+        log_information[rows] = above - below - (m0 == 0) * np.log(0.5 - nodes)
+    mean, slope = interpolate(means @ to_chebyshev, maxima.e)
+    information = np.exp(interpolate(log_information @ to_chebyshev, maxima.e)[0])
+    information *= np.where(chosen == 0, 0.5 - maxima.e, 1)
+    return _Profiled(batch.center + batch.scale * mean, batch.scale * slope, variance / information)

@@ -17,7 +17,7 @@ from estimators.support.compiled import compiled
 def fill_features(
     transform: NDArray[np.complex128], ends: Floats, symmetric: int, features: Floats
 ) -> None:
-    """Squared moduli, then products of pairs of coordinates with the same symmetry."""
+    """Fill each row with squared moduli, then products of coordinates of the same symmetry."""
     for row in range(len(ends)):
         spectrum, coordinates, line = transform[row], ends[row], features[row]
         for k in range(len(spectrum)):
@@ -33,23 +33,23 @@ def fill_features(
 
 @compiled
 def _clenshaw(coefficients: Floats, e: float) -> tuple[float, float, float]:
-    """A Chebyshev series in 2e, and its first two derivatives in e."""
+    """Evaluate a Chebyshev series in 2e, and its first two derivatives in e."""
     x = 2 * e
-    value = slope = bend = old_value = old_slope = old_bend = 0.0
+    value = slope = curvature = old_value = old_slope = old_curvature = 0.0
     for k in range(len(coefficients) - 1, 0, -1):
-        bend, old_bend = 2 * x * bend - old_bend + 4 * slope, bend
+        curvature, old_curvature = 2 * x * curvature - old_curvature + 4 * slope, curvature
         slope, old_slope = 2 * x * slope - old_slope + 2 * value, slope
         value, old_value = 2 * x * value - old_value + coefficients[k], value
     return (
         x * value - old_value + coefficients[0],
         2 * (x * slope - old_slope + value),
-        4 * (x * bend - old_bend + 2 * slope),
+        4 * (x * curvature - old_curvature + 2 * slope),
     )
 
 
 @compiled
 def interpolate(coefficients: Floats, e: Floats) -> tuple[Floats, Floats]:
-    """Each row's Chebyshev series and its slope, at its own e."""
+    """Evaluate each row's Chebyshev series and its slope, at its own e."""
     values, slopes = np.empty(len(e)), np.empty(len(e))
     for row in range(len(e)):
         values[row], slopes[row], _ = _clenshaw(coefficients[row], e[row])
@@ -58,7 +58,7 @@ def interpolate(coefficients: Floats, e: Floats) -> tuple[Floats, Floats]:
 
 @compiled
 def _flatten(squares: Floats, nodes: Floats, to_chebyshev: Floats, coefficients: Floats) -> float:
-    """Expand ``squares * exp(-rate e)``, with the rate that levels its ends; return the rate.
+    """Expand ``squares * exp(-rate e)``, with the rate that makes its ends equal; return that.
 
     The squares can change by a factor of n^2 over a piece, which would cost their precision.
     """
@@ -66,9 +66,9 @@ def _flatten(squares: Floats, nodes: Floats, to_chebyshev: Floats, coefficients:
     for k in range(len(nodes)):
         coefficients[k] = 0.0
     for i in range(len(nodes)):
-        level = squares[i] * math.exp(-rate * nodes[i])
+        flattened = squares[i] * math.exp(-rate * nodes[i])
         for k in range(len(nodes)):
-            coefficients[k] += level * to_chebyshev[i, k]
+            coefficients[k] += flattened * to_chebyshev[i, k]
     return rate
 
 
@@ -76,16 +76,16 @@ def _flatten(squares: Floats, nodes: Floats, to_chebyshev: Floats, coefficients:
 def _deviance(
     squares: Floats, rate: float, log_determinant: Floats, top: bool, length: int, e: float
 ) -> tuple[float, float, float, float, float]:
-    """``N log Q + log|R|`` with two derivatives, then log Q with one."""
+    """Return the deviance ``N log Q + log|R|`` with two derivatives, then log Q with one."""
     q, dq, ddq = _clenshaw(squares, e)
-    value, slope, bend = _clenshaw(log_determinant, e)
+    value, slope, curvature = _clenshaw(log_determinant, e)
     if top:
         value -= math.log(0.5 - e)
         slope += 1 / (0.5 - e)
-        bend += 1 / (0.5 - e) ** 2
+        curvature += 1 / (0.5 - e) ** 2
     log_q, log_slope = math.log(q) + rate * e, dq / q + rate
-    bend += length * (ddq / q - (dq / q) ** 2)
-    return value + length * log_q, slope + length * log_slope, bend, log_q, log_slope
+    curvature += length * (ddq / q - (dq / q) ** 2)
+    return value + length * log_q, slope + length * log_slope, curvature, log_q, log_slope
 
 
 @compiled
@@ -99,18 +99,18 @@ def _descend(
     e: float,
     high: float,
 ) -> float:
-    """The least deviance between low and high, by Newton steps inside a shrinking bracket."""
+    """Find the e of least deviance from low to high, by Newton steps in a shrinking bracket."""
     low_seen, high_seen = False, top and high == 0.5
     for _ in range(100):
-        _, slope, bend, _, _ = _deviance(squares, rate, log_determinant, top, length, e)
+        _, slope, curvature, _, _ = _deviance(squares, rate, log_determinant, top, length, e)
         if slope > 0:
             high, high_seen = e, True
         else:
             low, low_seen = e, True
         if top:
             # Newton's method for (0.5 - e) * slope, which has no pole.
-            bend -= slope / (0.5 - e)
-        step = -slope / bend if bend > 0 else -math.copysign(1.0, slope)
+            curvature -= slope / (0.5 - e)
+        step = -slope / curvature if curvature > 0 else -math.copysign(1.0, slope)
         if abs(step) < 1e-9 * (0.5 - e if top else 1.0):
             return min(max(e + step, low), high)
         if high - low < 1e-15:

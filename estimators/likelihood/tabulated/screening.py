@@ -20,7 +20,10 @@ _CONTRASTS = 10
 
 
 def least_squares_bound(series: Floats, sums: int, removed: int, count: int) -> Floats:
-    """At each of `count` nodes, for series summed `sums` times less `removed` polynomials."""
+    """Bound Q from below at each of `count` nodes.
+
+    Q is that of the series summed `sums` times, with `removed` polynomials regressed out.
+    """
     contrasts, whitening = _screen(series.shape[1], sums, removed, count)
     whitened = (series @ contrasts @ whitening).reshape(len(series), _CONTRASTS, count)
     return np.einsum("sik,sik->sk", whitened, whitened)
@@ -28,7 +31,7 @@ def least_squares_bound(series: Floats, sums: int, removed: int, count: int) -> 
 
 @lru_cache(maxsize=96)
 def _screen(n: int, sums: int, removed: int, count: int) -> tuple[Floats, Floats]:
-    """The contrasts as weights on the series itself, and what whitens them at each node."""
+    """Return the contrasts, as weights on the unsummed series, and their whitening matrices."""
     length = n + sums
     contrasts = orthonormal_polynomials(length, removed + _CONTRASTS)[removed:]
     size = fft.next_fast_len(2 * length, real=True)

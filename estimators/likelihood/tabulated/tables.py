@@ -26,24 +26,28 @@ _ROWS = 48
 
 @cache
 def chebyshev_nodes(count: int) -> tuple[Floats, Floats]:
-    """Nodes in (-0.5, 0.5), and the matrix that takes values at them to Chebyshev coefficients."""
+    """Return nodes in (-0.5, 0.5), and the matrix from values there to Chebyshev coefficients."""
     points = chebyshev.chebpts1(count)
     return points / 2, np.linalg.inv(chebyshev.chebvander(points, count - 1)).T.astype(float, "C")
 
 
 @dataclass(frozen=True, eq=False)
-class Table:
-    """For series of one length. The last axis of `weights`, `projections` and `log_determinant`
-    runs over the nodes.
+class SquaresTable:
+    """The weights that give the generalised sums of squares of any series of one length.
+
+    The last axis of `weights`, `projections` and `log_determinant` runs over the nodes.
 
     Attributes
     ----------
     polynomials, ends
-        Orthonormal rows. The first `symmetric` rows of `ends` are symmetric in time.
+        Orthonormal bases, a vector in each row, of the polynomials and of the exponentials that
+        decay from the two ends. The first `symmetric` rows of `ends` are symmetric in time.
     weights
-        Of the squared Fourier transform, then of the products of two coordinates in `ends`.
+        The weight of each squared modulus of the Fourier transform, then of each product of two
+        coordinates in `ends`.
     projections
-        From coordinates in both bases to those along each whitened orthogonal polynomial.
+        The matrix that takes coordinates in both bases to those of the whitened series along the
+        whitened and orthogonalised polynomials.
     log_determinant
         Row j is ``log|R|`` for the j-th differences.
     """
@@ -57,7 +61,11 @@ class Table:
     log_determinant: Floats
 
     def apply(self, series: Floats) -> tuple[Floats, Floats]:
-        """Sums of squares net of all the polynomials, and each polynomial's signed share."""
+        """Return Q with every polynomial regressed out, and the coordinates along them.
+
+        Q is indexed by (series, node) and the coordinates by (series, degree, node). Adding a
+        coordinate's square to Q leaves that polynomial out of the regression.
+        """
         from estimators.likelihood.tabulated.kernels import fill_features
 
         size, length = series.shape
@@ -78,8 +86,8 @@ class Table:
 
 
 @lru_cache(maxsize=48)
-def table(length: int, degrees: int, count: int) -> Table:
-    """The table for polynomials of fewer than `degrees` and `count` nodes."""
+def squares_table(length: int, degrees: int, count: int) -> SquaresTable:
+    """Build the table at `count` nodes, for the polynomials of degree below `degrees`."""
     polynomials, ends, symmetric = _bases(length, degrees)
     basis = np.vstack([polynomials, ends])
     size = fft.next_fast_len(2 * length - 1, real=True)
@@ -103,7 +111,7 @@ def table(length: int, degrees: int, count: int) -> Table:
         projections.append(factor[:degrees].T)
         gains = 2 * np.log(np.diag(factor)[:degrees] * _binomial_norms(length, degrees))
         log_determinant.append(log_variance.sum() + np.r_[0, np.cumsum(gains)])
-    return Table(
+    return SquaresTable(
         polynomials,
         ends,
         symmetric,
@@ -115,7 +123,7 @@ def table(length: int, degrees: int, count: int) -> Table:
 
 
 def _binomial_norms(length: int, degrees: int) -> Floats:
-    """The length of ``binom(t, i)`` on t < length, after lower degrees are projected out."""
+    """Return the norms of ``binom(t, i)`` on t < length, with lower degrees projected out."""
     return np.sqrt(
         [math.comb(length + i, 2 * i + 1) / math.comb(2 * i, i) for i in range(degrees)],
         dtype=float,
@@ -123,6 +131,7 @@ def _binomial_norms(length: int, degrees: int) -> Floats:
 
 
 def _bases(length: int, degrees: int) -> tuple[Floats, Floats, int]:
+    """Return the `polynomials`, `ends` and `symmetric` of a `SquaresTable`."""
     polynomials = orthonormal_polynomials(length, degrees)
     decay = np.exp(-np.outer(np.geomspace(0.5 / length, 40, 100), np.arange(length)))
     decay /= np.linalg.norm(decay, axis=1, keepdims=True)

@@ -16,7 +16,7 @@ from estimators.likelihood.options import (
     SearchOptions,
     at_bound,
 )
-from estimators.likelihood.tabulated import fit as noise
+from estimators.likelihood.tabulated import fit as tabulated
 from estimators.method import Method
 from estimators.methods.parametric import debiased_whittle, exact, whittle
 from estimators.methods.parametric.intervals import with_intervals
@@ -133,7 +133,7 @@ def _wald_fit(batch: Batch, options: BndOptions) -> Estimates:
         raise ValueError("regressors need likelihood: exact")
     first = options.at(0.5)
     # The fast path fits a whole batch at once, and shares that with other methods.
-    whole = isinstance(first, ExactOptions) and noise.applies(batch, first)
+    whole = isinstance(first, ExactOptions) and tabulated.applies(batch, first)
 
     def select(rows: Integers) -> tuple[Batch, Integers]:
         return (batch, rows) if whole else (batch.take(rows), np.arange(len(rows)))

@@ -9,7 +9,7 @@ from estimators.batch import Batch
 from estimators.likelihood import search as general
 from estimators.likelihood.options import ExactOptions, differences_below
 from estimators.likelihood.restricted import ExactLikelihood, is_polynomial
-from estimators.likelihood.tabulated import fit as noise
+from estimators.likelihood.tabulated import fit as tabulated
 from estimators.method import Method
 from estimators.methods.parametric.boundary import POLYNOMIAL, flag_boundary, rising_near_estimate
 from estimators.methods.parametric.intervals import with_intervals
@@ -32,9 +32,9 @@ def wald_fit(batch: Batch, options: ExactOptions) -> Estimates:
 
 def rising(batch: Batch, options: ExactOptions) -> Flags:
     """Whether each series' profile likelihood is rising at the bound."""
-    if not noise.applies(batch, options):
+    if not tabulated.applies(batch, options):
         return _search_rising(batch, options)
-    fitted = noise.fit_noise(batch, options.d_min, options.d_max, options.delta)
+    fitted = tabulated.fit_tabulated(batch, options)
     flags = fitted.rising.copy()
     if (rows := np.flatnonzero(~fitted.reliable)).size:
         flags[rows] = _search_rising(batch.take(rows), options)
@@ -51,11 +51,16 @@ def _search_rising(batch: Batch, options: ExactOptions) -> Flags:
 
 def _wald_fit(batch: Batch, options: ExactOptions) -> Estimates:
     differences = differences_below(options.d_max)
-    if noise.applies(batch, options):
-        fitted = noise.fit_noise(batch, options.d_min, options.d_max, options.delta)
-        names = ["d", "sigma2"] if differences else ["d", "const", "sigma2"]
+    if tabulated.applies(batch, options):
+        fitted = tabulated.fit_tabulated(batch, options)
         estimates = _assemble(
-            batch, options, names, fitted.estimate, fitted.covariance, fitted.loglik, lambda row: ()
+            batch,
+            options,
+            fitted.names,
+            fitted.estimate,
+            fitted.covariance,
+            fitted.loglik,
+            lambda row: (),
         )
         estimates = flag_boundary(estimates, fitted.rising, options)
         if (rows := np.flatnonzero(~fitted.reliable)).size:
