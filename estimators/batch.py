@@ -20,14 +20,14 @@ def _no_entropy(row: int) -> tuple[int, ...]:
 
 @dataclass(frozen=True, eq=False)
 class Batch:
-    """One series a row, with what a method may know about them.
+    """A stack of series of one length, with what a method may know about them.
 
     Attributes
     ----------
     raw
         The series as given, shape (size, n). Never write to it, nor to `series`.
     level
-        The level of intervals.
+        The confidence level of intervals, 0.95 by default.
     true_d
         The d that generated the series; only a study knows it.
     regressors
@@ -37,7 +37,13 @@ class Batch:
     detailed
         Whether the caller wants fitted models and draws, and not only the estimates.
     progress
-        For slow methods to call with (work done, work in all).
+        A function that slow methods call with the work done and the work in all.
+
+    Examples
+    --------
+    >>> batch = Batch(np.array([[1.0, 3.0], [10.0, 30.0]]))
+    >>> batch.series.tolist(), batch.center.tolist(), batch.scale.tolist()
+    ([[-1.0, 1.0], [-1.0, 1.0]], [2.0, 20.0], [1.0, 10.0])
     """
 
     raw: Floats
@@ -51,10 +57,12 @@ class Batch:
 
     @property
     def size(self) -> int:
+        """The number of series."""
         return self.raw.shape[0]
 
     @property
     def n(self) -> int:
+        """The length of each series."""
         return self.raw.shape[1]
 
     @cached_property
@@ -78,25 +86,79 @@ class Batch:
 
     @property
     def center(self) -> Floats:
+        """The mean of each series."""
         return self._standardized[1]
 
     @property
     def scale(self) -> Floats:
-        """Zero for a constant series, and not finite for one with a NaN or an infinity."""
+        """The standard deviations: zero if constant, and not finite with a NaN or an infinity."""
         return self._standardized[2]
 
     def shared(self, key: Hashable, compute: Callable[[], Value]) -> Value:
-        """Compute a value once for all the methods that fit this batch."""
+        """Compute a value once for all the methods that fit this batch.
+
+        Parameters
+        ----------
+        key
+            A name for the value, which includes every option that it depends on.
+        compute
+            Computes the value. It is called only the first time that the key is asked for.
+
+        Returns
+        -------
+        object
+            The value, which callers must not change.
+
+        Examples
+        --------
+        >>> batch = Batch(np.array([[1.0, 2.0, 6.0]]))
+        >>> batch.shared("largest", batch.raw.max) is batch.shared("largest", batch.raw.max)
+        True
+        """
         if key not in self._shared:
             self._shared[key] = compute()
         return cast(Value, self._shared[key])
 
     def generator(self, row: int, seed: int = 0) -> np.random.Generator:
-        """Random numbers for one series, whatever batch it is in; `seed` is the method's own."""
+        """Make a random generator for one series, which is the same whatever batch it is in.
+
+        Parameters
+        ----------
+        row
+            The position of the series in this batch.
+        seed : int, default 0
+            The method's own seed.
+
+        Returns
+        -------
+        numpy.random.Generator
+
+        Examples
+        --------
+        >>> batch = Batch(np.eye(2), entropy=lambda row: (row,))
+        >>> batch.generator(1).random() == batch.take(np.array([1])).generator(0).random()
+        True
+        """
         return np.random.default_rng([seed, *self.entropy(row)])
 
     def take(self, rows: Integers) -> Batch:
-        """A batch of some distinct rows, in increasing order."""
+        """Select some of the series.
+
+        Parameters
+        ----------
+        rows
+            Distinct positions, in increasing order.
+
+        Returns
+        -------
+        Batch
+            Those series. Methods that take the same rows get the same batch, and share its work.
+
+        Examples
+        --------
+        >>> Batch(np.eye(3)).take(np.array([0, 2])).size
+        2
+        """
         if len(rows) == self.size:
             return self
         return self.shared(

@@ -4,7 +4,16 @@ from pydantic import BaseModel, ConfigDict
 
 
 class Options(BaseModel):
-    """Base of every method's options. Give each field a default and a ``description``."""
+    """The base of every method's options. Give each field a default and a ``description``.
+
+    Examples
+    --------
+    >>> from pydantic import Field
+    >>> class Mine(Options):
+    ...     lags: int = Field(5, ge=1, description="The number of autocorrelations.")
+    >>> Mine().lags
+    5
+    """
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
 

@@ -19,7 +19,7 @@ Lags = Annotated[tuple[Annotated[int, Field(ge=1, le=400)], ...], BeforeValidato
 
 
 class OrderOptions(Options):
-    """Either the orders p and q, or chosen lags."""
+    """Options that give the ARMA terms, either as the orders p and q or as chosen lags."""
 
     p: int = Field(0, ge=0, le=_MOST_TERMS, description="AR order")
     q: int = Field(0, ge=0, le=_MOST_TERMS, description="MA order")

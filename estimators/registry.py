@@ -30,7 +30,7 @@ METHODS = {
 
 
 def get_method(name: str) -> Method[Any]:
-    """The method of that name, in any letter case."""
+    """Look up a method by its name, in any letter case, or raise ValueError with the names."""
     key = str(name).strip().lower().replace("-", "_")
     if key not in METHODS:
         raise ValueError(

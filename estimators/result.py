@@ -45,14 +45,38 @@ class Status(IntEnum):
 STATUS_NAMES = tuple(status.name.lower() for status in Status)
 
 
+def columns_of(parameter: str) -> tuple[str, str, str, str]:
+    """Name the columns that hold a parameter's estimate, standard error and interval.
+
+    Examples
+    --------
+    >>> columns_of("d"), columns_of("ar1")
+    (('d_hat', 'se', 'lower', 'upper'), ('ar1_hat', 'ar1_se', 'ar1_lower', 'ar1_upper'))
+    """
+    prefix = "" if parameter == "d" else f"{parameter}_"
+    return f"{parameter}_hat", f"{prefix}se", f"{prefix}lower", f"{prefix}upper"
+
+
 def critical_value(level: float) -> float:
-    """The normal quantile for a two-sided interval."""
+    """Return the normal quantile for a two-sided interval at the confidence `level`.
+
+    Examples
+    --------
+    >>> round(critical_value(0.95), 2)
+    1.96
+    """
     return -NormalDist().inv_cdf((1 - level) / 2)
 
 
 @dataclass(frozen=True)
 class Parameter:
-    """One parameter's estimates across a batch; NaN where a value does not exist."""
+    """One parameter's estimates across a batch.
+
+    Attributes
+    ----------
+    estimate, se, lower, upper
+        The estimates, their standard errors and their intervals, with NaN where there is none.
+    """
 
     estimate: Floats
     se: Floats
@@ -61,14 +85,37 @@ class Parameter:
 
     @classmethod
     def wald(cls, estimate: Floats, se: Floats | float, level: float) -> Parameter:
-        """With the interval ``estimate +- z se``."""
+        """Give estimates the interval ``estimate +- z se``.
+
+        Parameters
+        ----------
+        estimate, se
+            The estimates, and a standard error for each or one for all.
+        level
+            The confidence level.
+
+        Returns
+        -------
+        Parameter
+
+        Examples
+        --------
+        >>> Parameter.wald(np.array([0.3]), 0.1, 0.95).upper.round(3)
+        array([0.496])
+        """
         errors = np.zeros_like(estimate) + se
         margin = critical_value(level) * errors
         return cls(estimate, errors, estimate - margin, estimate + margin)
 
     @classmethod
     def point(cls, estimate: Floats) -> Parameter:
-        """With no standard error and no interval."""
+        """Wrap estimates that have no standard error and no interval.
+
+        Examples
+        --------
+        >>> Parameter.point(np.array([0.3])).se
+        array([nan])
+        """
         missing = np.full_like(estimate, np.nan)
         return cls(estimate, missing, missing, missing)
 
@@ -114,7 +161,24 @@ class Estimates:
         model: Callable[[int], Model] | None = None,
         posterior: Callable[[int], Draws] | None = None,
     ) -> Estimates:
-        """Fits that are all ``ok``; `flag` marks the others."""
+        """Make fits whose status is ``ok``, for `flag` to mark those that are not.
+
+        Parameters
+        ----------
+        params, diagnostics, model, posterior
+            As the attributes of `Estimates`.
+        d_max, loglik : array or float, default NaN
+            A value for each series, or one for all.
+
+        Returns
+        -------
+        Estimates
+
+        Examples
+        --------
+        >>> len(Estimates.of({"d": Parameter.point(np.array([0.1, 0.4]))}))
+        2
+        """
         size = len(params["d"].estimate)
         return cls(
             params,
@@ -129,7 +193,13 @@ class Estimates:
 
     @classmethod
     def failures(cls, size: int, message: str) -> Estimates:
-        """Fits that all failed for one cause."""
+        """Make `size` fits that all failed, with `message` as the cause.
+
+        Examples
+        --------
+        >>> Estimates.failures(2, "too short").message.tolist()
+        ['too short', 'too short']
+        """
         empty = cls.of({"d": Parameter.point(np.full(size, np.nan))})
         return empty.flag(np.ones(size, bool), Status.FAILED, message)
 
@@ -137,7 +207,27 @@ class Estimates:
         return len(self.status)
 
     def flag(self, where: Flags, status: Status, message: str) -> Estimates:
-        """Give some rows a status and its cause, unless theirs is already worse."""
+        """Give some rows a status and its cause, unless theirs is already worse.
+
+        Parameters
+        ----------
+        where
+            Which rows to mark.
+        status, message
+            Their status, and its cause in words.
+
+        Returns
+        -------
+        Estimates
+            A copy with those rows marked.
+
+        Examples
+        --------
+        >>> d = np.array([0.1, 0.5])
+        >>> fits = Estimates.of({"d": Parameter.point(d)})
+        >>> fits.flag(d >= 0.5, Status.BOUNDARY, "d is at its bound").status.tolist()
+        [0, 1]
+        """
         where = where & (self.status <= status) & (self.status != Status.FAILED)
         if not where.any():
             return self
@@ -145,13 +235,52 @@ class Estimates:
         codes[where], messages[where] = status, message
         return replace(self, status=codes, message=messages)
 
+    def columns(self) -> dict[str, Floats]:
+        """Lay out every number as a named column, in the order of `estimators.fit_many`.
+
+        Returns
+        -------
+        dict
+            The columns of d, then ``d_max`` and ``loglik``, the other parameters, and the
+            diagnostics.
+
+        Examples
+        --------
+        >>> list(Estimates.of({"d": Parameter.point(np.zeros(2))}).columns())
+        ['d_hat', 'se', 'lower', 'upper', 'd_max', 'loglik']
+        """
+        columns: dict[str, Floats] = {}
+        for name in sorted(self.params, key=lambda name: name != "d"):
+            columns.update(zip(columns_of(name), vars(self.params[name]).values(), strict=True))
+            columns |= {"d_max": self.d_max, "loglik": self.loglik}
+        return columns | dict(self.diagnostics)
+
     def without_details(self) -> Estimates:
-        """The numbers alone, holding on to no series and no draws."""
+        """Drop the models, draws and modes, so that the series can be freed."""
         return replace(self, model=None, posterior=None, modes=None)
 
 
 def gather(size: int, parts: Sequence[tuple[Integers, Estimates, Integers]]) -> Estimates:
-    """Join parts into one result; each is (rows to fill, source, rows of the source)."""
+    """Join the fits of parts of a batch.
+
+    Parameters
+    ----------
+    size
+        The number of series in the whole batch.
+    parts
+        Triples of the rows to fill, the fits to take them from, and the rows of those fits.
+
+    Returns
+    -------
+    Estimates
+        A row that no part fills has the status ``failed``.
+
+    Examples
+    --------
+    >>> part = Estimates.of({"d": Parameter.point(np.array([0.3]))})
+    >>> gather(2, [(np.array([1]), part, np.array([0]))]).params["d"].estimate
+    array([nan, 0.3])
+    """
 
     def column(pick: Callable[[Estimates], NDArray[Any] | None], empty: Any = np.nan) -> Any:
         joined = np.full(size, empty, object if isinstance(empty, str) else None)
@@ -170,7 +299,6 @@ def gather(size: int, parts: Sequence[tuple[Integers, Estimates, Integers]]) -> 
         return column(lambda source: source.diagnostics.get(name))
 
     def lookup(attribute: str) -> Callable[[int], Any] | None:
-
         def find(row: int) -> Any:
             for target, source, rows in reversed(parts):
                 if (found := np.flatnonzero(target == row)).size:

@@ -4,11 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any, cast
 
 from estimators.api.record import Coefficient, FitRecord
 from estimators.api.summary import coefficient_table
 from estimators.result import STATUS_NAMES, Estimates
+
+if TYPE_CHECKING:
+    from estimators.methods.bayes.posterior import Posterior
+    from estimators.postestimation.model import FittedModel
 
 
 @dataclass(frozen=True)
@@ -65,8 +69,8 @@ class Fit(FitRecord):
             params=params,
             diagnostics={name: float(values[0]) for name, values in estimates.diagnostics.items()},
             modes=(estimates.modes(0) if estimates.modes else None) or (),
-            model=estimates.model(0) if estimates.model else None,
-            posterior=estimates.posterior(0) if estimates.posterior else None,
+            model=cast("FittedModel", estimates.model(0)) if estimates.model else None,
+            posterior=cast("Posterior", estimates.posterior(0)) if estimates.posterior else None,
         )
 
     def summary(self) -> str:

@@ -19,9 +19,10 @@ _PRESAMPLE = 1000
 
 @dataclass(frozen=True)
 class Colouring:
-    """`apply` takes rows of `draws` innovations, which it may overwrite, to rows of a series.
+    """A linear map from white noise to a series.
 
-    A row's result is the same to the last bit whatever rows are beside it.
+    `apply` takes rows of `draws` innovations, which it may overwrite. A row's result is the same
+    to the last bit whatever rows are beside it.
     """
 
     draws: int
@@ -44,7 +45,7 @@ class LinearModel:
 
 
 def exact_gaussian(model: LinearModel, n: int) -> Colouring:
-    """From standard normals to n values with exactly the model's autocovariances."""
+    """Map standard normals to n values with exactly the model's autocovariances."""
     if embedding := _circulant(model, n):
         return embedding
     if model.ar or model.ma:
@@ -56,7 +57,7 @@ def exact_gaussian(model: LinearModel, n: int) -> Colouring:
 
 
 def _circulant(model: LinearModel, n: int) -> Colouring | None:
-    """Davies and Harte (1987); None if the embedding has a negative or an unreliable eigenvalue."""
+    """Embed as Davies and Harte (1987) do, or return None if an eigenvalue is negative or lost."""
     half = fft.next_fast_len(max(n - 1, 1), real=True)
     size = 2 * half
     if model.d > 0.499:
@@ -64,11 +65,11 @@ def _circulant(model: LinearModel, n: int) -> Colouring | None:
         # Build gamma(k) - gamma(0) from the differenced process and add gamma(0) at the end.
         steps = replace(model, d=model.d - 1).autocovariance(half)
         covariances = np.r_[0.0, np.cumsum(steps[0] / 2 - np.cumsum(steps))]
-        level = model.autocovariance(1)[0]
+        variance = model.autocovariance(1)[0]
     else:
-        covariances, level = model.autocovariance(half + 1), 0.0
+        covariances, variance = model.autocovariance(half + 1), 0.0
     eigenvalues = fft.dct(covariances, type=1)
-    eigenvalues[0] += size * level
+    eigenvalues[0] += size * variance
     rounding = 1e-15 * math.sqrt(size) * abs(covariances).max()
     # The innovation variance is 1, and rounding must be small beside it.
     if eigenvalues.min() < -rounding or (model.ar and rounding > 1e-12 * size):
@@ -85,7 +86,7 @@ def _circulant(model: LinearModel, n: int) -> Colouring | None:
 
 
 def _from_stationary_start(model: LinearModel, n: int) -> Colouring:
-    """Draw the noise exactly, then the p values before the start given the noise, and recur.
+    """Draw the fractional noise, then the p values before the start given it, and recur.
 
     Only the noise's covariance is inverted, so AR roots near the unit circle cost no accuracy.
     """
@@ -97,28 +98,30 @@ def _from_stationary_start(model: LinearModel, n: int) -> Colouring:
     ar, ma = np.array(model.ar, float), np.array(model.ma, float)
     noise_model = replace(model, ar=(), ma=())
     noise = exact_gaussian(noise_model, n + q)
-    regression, spread = np.zeros((p, n + q)), np.zeros((p, p))
+    prediction, residual_root = np.zeros((p, n + q)), np.zeros((p, p))
     if p:
         covariances = replace(model, ma=()).autocovariance(n + q + p)
         # Row i: covariances of the value i + 1 steps before the start with the noise.
         mirrored = np.r_[covariances[p - 1 : 0 : -1], covariances]
         with_noise = np.convolve(mirrored, np.r_[1, -ar], "valid")
         cross = np.array([with_noise[i : i + n + q] for i in range(p)])
-        regression = _solve(noise_model, cross)
-        values, vectors = np.linalg.eigh(toeplitz(covariances[:p]) - regression @ cross.T)
+        prediction = _solve(noise_model, cross)
+        values, vectors = np.linalg.eigh(toeplitz(covariances[:p]) - prediction @ cross.T)
         # The symmetric root does not depend on the signs that LAPACK gives the vectors.
-        spread = (vectors * np.sqrt(np.maximum(values, 0))) @ vectors.T
+        residual_root = (vectors * np.sqrt(np.maximum(values, 0))) @ vectors.T
 
     def apply(normals: Floats) -> Floats:
         series = np.ascontiguousarray(noise.apply(normals[:, p:].copy()))
-        start = (series[:, None] * regression).sum(-1) + (normals[:, None, :p] * spread).sum(-1)
+        start = (series[:, None] * prediction).sum(-1) + (normals[:, None, :p] * residual_root).sum(
+            -1
+        )
         return arma_filter(series, ar, ma, start)[:, q:]
 
     return Colouring(noise.draws + p, apply)
 
 
 def _solve(noise: LinearModel, rows: Floats) -> Floats:
-    """Each row times the inverse covariance of a model without ARMA terms."""
+    """Multiply each row by the inverse covariance of a model without ARMA terms."""
     n = rows.shape[1]
     if noise.poles:
         from scipy.linalg import solve_toeplitz
@@ -132,7 +135,7 @@ def _solve(noise: LinearModel, rows: Floats) -> Floats:
 
 
 def zero_start(model: LinearModel, n: int) -> Colouring:
-    """The moving average of the innovations since the start, with none before it."""
+    """Map innovations to their moving average, with none before the start of the series."""
     weights = causal_convolution(fractional_weights(-model.d, n), seasonal_weights(n, model.poles))
 
     def apply(innovations: Floats) -> Floats:
@@ -150,7 +153,7 @@ def zero_start(model: LinearModel, n: int) -> Colouring:
 
 
 def with_presample(model: LinearModel, n: int) -> Colouring:
-    """For innovations that are not Gaussian: start early, and drop the first values.
+    """Colour innovations that are not Gaussian by starting early and dropping the first values.
 
     The fractional noise comes from the Cholesky factor of its covariance, in Hosking's (1981)
     closed form, so it loses none of the variance that a truncated filter would.

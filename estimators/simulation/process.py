@@ -6,54 +6,23 @@ import json
 import math
 import re
 from collections.abc import Mapping
-from numbers import Real
-from typing import Annotated, Any, Literal
+from typing import Any, Literal
 
-import numpy as np
 from pydantic import (
-    AfterValidator,
     BaseModel,
-    BeforeValidator,
     ConfigDict,
     Field,
     field_validator,
     model_validator,
 )
 
-from estimators.model.polynomials import largest_root, to_partial
 from estimators.model.seasonal import Poles, seasonal_poles
+from estimators.simulation.fields import Count, Number, Numbers
+from estimators.simulation.limits import LONGEST_SERIES, check_poles, check_stationary, check_tails
 
 # Raise it when a change alters any series, so that stored rows are not mixed with new ones.
 SAMPLER_VERSION = 1
 
-LONGEST_SERIES = 10_000_000
-LONGEST_SEASONAL_SERIES = 100_000
-LARGEST_ROOT = 0.99999
-LARGEST_SEASONAL_ROOT = 0.9999
-
-
-def _not_a_flag(value: Any) -> Any:
-    if isinstance(value, bool | np.bool_):
-        raise ValueError("write a number, not true or false")
-    return value
-
-
-def _canonical(value: float) -> float:
-    """Drop the rounding noise of arithmetic, so that 0.1 + 0.2 is 0.3, and the sign of zero."""
-    return float(f"{value:.14g}") + 0.0
-
-
-def _as_tuple(value: Any) -> Any:
-    if value is None:
-        return ()
-    if isinstance(value, np.ndarray):
-        value = value.tolist()
-    return (value,) if isinstance(value, Real) else value
-
-
-Number = Annotated[float, BeforeValidator(_not_a_flag), AfterValidator(_canonical)]
-Count = Annotated[int, BeforeValidator(_not_a_flag)]
-Numbers = Annotated[tuple[Number, ...], BeforeValidator(_as_tuple)]
 
 # Fields that mean something only beside another: the other's name, the value that it must have
 # (None for any but zero), and the field's default there.
@@ -83,7 +52,7 @@ def _spelling(value: Any) -> str:
 
 
 class Process(BaseModel):
-    """``(1 - ar1 B - ...)(1 - B)^d x = (1 + ma1 B + ...) sigma e``, plus what is added to x.
+    """The process ``(1 - ar1 B - ...)(1 - B)^d x = (1 + ma1 B + ...) sigma e``, and additions to x.
 
     A field that does not apply, such as `df` for Gaussian innovations, is None.
     """
@@ -153,7 +122,7 @@ class Process(BaseModel):
 
     @staticmethod
     def inapplicable(values: Mapping[str, Any]) -> dict[str, str]:
-        """The given fields that mean nothing beside the others, each with a message.
+        """Find the given fields that mean nothing beside the others, and give a message for each.
 
         `Process` refuses them. A grid such as ``innovations: [gaussian, t], df: [3, 5]`` should
         drop them from a cell, and refuse only those that apply to none of its cells.
@@ -202,22 +171,8 @@ class Process(BaseModel):
 
     @field_validator("ar")
     @classmethod
-    def _check_stationary(cls, ar: tuple[float, ...]) -> tuple[float, ...]:
-        if not ar:
-            return ar
-        root = largest_root(ar)
-        if root >= 1 - 1e-12 or not (abs(to_partial(np.array(ar))) < 1).all():
-            raise ValueError(
-                f"the AR polynomial 1 - ar1 B - ... is not stationary: its largest inverse root "
-                f"has modulus {root:.6g}, which must be below 1. Use smaller coefficients; "
-                "for a unit root, add 1 to d instead"
-            )
-        if root > LARGEST_ROOT + 1e-12:
-            raise ValueError(
-                f"the AR polynomial is too nearly non-stationary: its largest inverse root has "
-                f"modulus {root:.10g}, and the limit is {LARGEST_ROOT}. "
-                "For a unit root, add 1 to d instead"
-            )
+    def _check_ar(cls, ar: tuple[float, ...]) -> tuple[float, ...]:
+        check_stationary(ar)
         return ar
 
     @model_validator(mode="after")
@@ -231,7 +186,9 @@ class Process(BaseModel):
             )
         if self.seasonal_d or self.gegenbauer_d or self.gegenbauer_period:
             self._check_seasonal()
-        self._check_tails()
+        if self.definition == "type1" and (index := self.alpha or self.df):
+            memories = [self.stationary_d, *(memory for _, memory in self.poles())]
+            check_tails("alpha" if self.alpha else "df", index, memories)
         return self
 
     def _check_seasonal(self) -> None:
@@ -244,43 +201,11 @@ class Process(BaseModel):
             )
         if not all(2 <= period <= 10_000 for period in self.gegenbauer_period):
             raise ValueError("each gegenbauer_period must lie from 2 to 10,000 (not a frequency)")
-        poles = self.poles()
-        for frequency, memory in poles:
-            if not -0.5 < memory < 0.5:
-                raise ValueError(
-                    f"the memory at period {2 * math.pi / frequency:g} comes to {memory:g}, and "
-                    "must lie between -0.5 and 0.5: bring gegenbauer_d nearer to zero "
-                    "(at period 2 it counts twice)"
-                )
-        if (np.diff(sorted({0.0, math.pi, *dict(poles)})) < 1e-4).any():
-            raise ValueError(
-                "gegenbauer_period has a frequency within 1e-4 of another, or of period 2: "
-                "make them equal or move them apart"
-            )
-        if self.n > LONGEST_SEASONAL_SERIES:
-            raise ValueError(f"n is at most {LONGEST_SEASONAL_SERIES:,} with seasonal memory")
-        if largest_root(self.ar) > LARGEST_SEASONAL_ROOT + 1e-12:
-            raise ValueError(
-                f"with seasonal memory, the inverse roots of ar are at most {LARGEST_SEASONAL_ROOT}"
-            )
-
-    def _check_tails(self) -> None:
-        """The infinite moving average must converge (Kokoszka and Taqqu, 1995)."""
-        index = min(self.alpha or self.df or 2, 2)
-        if self.definition == "type2" or index == 2:
-            return
-        for memory in (self.stationary_d, *(memory for _, memory in self.poles())):
-            if memory and memory >= 1 - 1 / index:
-                name = "alpha" if self.alpha else "df"
-                raise ValueError(
-                    f"with {name} = {index:g} no stationary process has memory {memory:g} (d, less "
-                    f"its whole differences): that must be below 1 - 1/{name} = "
-                    f"{1 - 1 / index:.4g}. Lower d, raise {name}, or use definition: type2"
-                )
+        check_poles(self.poles(), self.n, self.ar)
 
     @property
     def sums(self) -> int:
-        """How often the stationary part is summed; if negative, differenced."""
+        """The number of times that the stationary part is summed, or differenced if negative."""
         return math.floor(round(self.d + self.seasonal_d + 0.5, 13))
 
     @property
@@ -289,22 +214,22 @@ class Process(BaseModel):
         return round(self.d + self.seasonal_d - self.sums, 13)
 
     def poles(self) -> Poles:
-        """Each frequency above zero that has memory, with that memory."""
+        """Return each frequency above zero that has memory, with that memory."""
         return seasonal_poles(
             self.seasonal_d, self.period, self.gegenbauer_d, self.gegenbauer_period
         )
 
     def specified(self) -> dict[str, Any]:
-        """The fields that differ from their defaults, in the order of their declaration."""
+        """Return the fields that differ from their defaults, in the order of declaration."""
         fields = type(self).model_fields
         return {name: value for name, value in self if value != fields[name].default}
 
     def identity(self) -> str:
-        """Canonical text, which seeds the cell's series. A field added later cannot change it."""
+        """Return the text that seeds the cell's series. A field added later cannot change it."""
         return json.dumps(self.specified(), sort_keys=True, separators=(",", ":"))
 
     def truth(self) -> dict[str, float]:
-        """True values by the estimators' names. An AR or MA lag that is not here is zero."""
+        """Return true values by the estimators' names. An AR or MA lag that is absent is zero."""
         values = {"d": self.d}
         values |= {f"ar{lag}": value for lag, value in enumerate(self.ar, 1)}
         values |= {f"ma{lag}": value for lag, value in enumerate(self.ma, 1)}

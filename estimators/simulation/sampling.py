@@ -22,7 +22,7 @@ _CHUNK_DRAWS = 64_000
 
 
 def sample(process: Process, seed: int, replications: range) -> Floats:
-    """A row for each replication, which depends on the seed, the process and its number only."""
+    """Draw a row for each replication. It depends only on the seed, the process and its number."""
     colouring = colouring_of(process)
     identity = process.identity()
     generators = streams(seed, identity, replications)

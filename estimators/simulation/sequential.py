@@ -10,7 +10,7 @@ from estimators.support.compiled import compiled
 
 @compiled
 def arma_filter(noise: Floats, ar: Floats, ma: Floats, start: Floats) -> Floats:
-    """The AR recursion on each row, from `start` (latest value first), then the MA filter."""
+    """Run the AR recursion on each row from `start` (latest value first), then the MA filter."""
     size, n = noise.shape
     p = len(ar)
     result = np.empty((size, n))
@@ -31,7 +31,7 @@ def arma_filter(noise: Floats, ar: Floats, ma: Floats, start: Floats) -> Floats:
 
 @compiled
 def durbin_levinson_sample(covariances: Floats, normals: Floats) -> Floats:
-    """Each value as its best prediction plus a scaled normal (Hosking, 1984), in place."""
+    """Replace each normal by the best prediction plus its scaled self (Hosking, 1984)."""
     size, n = normals.shape
     # The predictor's coefficients, nearest value last, fill this from its end.
     coefficients = np.zeros(n)
@@ -59,7 +59,7 @@ def durbin_levinson_sample(covariances: Floats, normals: Floats) -> Floats:
 
 @compiled
 def garch_filter(normals: Floats, alpha: float, beta: float) -> Floats:
-    """GARCH(1,1) with variance 1, started at that variance, in place."""
+    """Turn normals into GARCH(1,1) values of variance 1, in place, starting at that variance."""
     for row in range(normals.shape[0]):
         variance = 1.0
         for t in range(normals.shape[1]):

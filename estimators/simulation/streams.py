@@ -7,7 +7,7 @@ import numpy as np
 
 
 def streams(seed: int, name: str, replications: Iterable[int]) -> Iterator[np.random.Generator]:
-    """A generator for each replication, which depends on the seed, the name and its number only.
+    """Yield for each replication a generator that depends only on its number, seed and name.
 
     It is one object, set to a new state each time, so finish with it before taking the next.
     The state is a hash, which costs a tenth of a ``SeedSequence``. Stored results depend on this.

@@ -9,7 +9,7 @@ from typing import Any, get_args, get_origin
 
 from pydantic import Field
 
-from estimators.simulation.process import Number
+from estimators.simulation.fields import Number
 from sim.config.document import Document, Place
 from sim.config.sections import MOST_CELLS, Section
 

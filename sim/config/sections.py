@@ -4,7 +4,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
-from estimators.simulation.process import Count, Number
+from estimators.simulation.fields import Count, Number
 from sim.design.cluster import ClusterSettings
 from sim.support.quantities import parse_duration
 from sim.support.text import printable

@@ -1,5 +1,5 @@
 """Bayesian inference for long memory by MCMC, after Graves et al. (2015).
 
-All the chains of all the series in a batch advance together. A *lane* is one chain of one series;
-arrays hold a row for each lane, the chains of the first series first.
+All the chains of all the series in a batch advance together. Arrays hold a row for each chain, with
+the chains of the first series first, and an argument named ``chains`` lists rows of such arrays.
 """

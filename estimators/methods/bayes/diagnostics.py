@@ -25,7 +25,7 @@ class Convergence:
 
 
 def convergence(draws: Floats) -> Convergence:
-    """The diagnostics of one parameter; NaN if every draw is the same."""
+    """Compute the diagnostics of one parameter, which are NaN if every draw is the same."""
     if draws.min() == draws.max():
         return Convergence(math.nan, math.nan, math.nan)
     half = draws.shape[1] // 2
@@ -47,7 +47,7 @@ def _scores_by_rank(count: int) -> Floats:
 
 
 def _normal_scores(draws: Floats) -> Floats:
-    """Ties get their mean rank."""
+    """Replace draws by the normal scores of their ranks. Ties get their mean rank."""
     _, place, ties = np.unique(draws.ravel(), return_inverse=True, return_counts=True)
     return _scores_by_rank(draws.size)[2 * np.cumsum(ties) - ties - 1][place].reshape(draws.shape)
 
@@ -60,7 +60,7 @@ def _r_hat(draws: Floats) -> float:
 
 
 def effective_size(draws: Floats) -> float:
-    """For the mean of two or more chains, by Geyer's initial monotone sequence."""
+    """Return the effective sample size of the mean, by Geyer's initial monotone sequence."""
     if draws.min() == draws.max():
         return float(draws.size)
     length = draws.shape[1]

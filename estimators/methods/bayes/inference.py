@@ -1,4 +1,4 @@
-"""From a batch of series to posterior summaries."""
+"""Sample the posteriors of a batch of series, and summarise them."""
 
 from collections.abc import Callable
 
@@ -9,7 +9,7 @@ from estimators.methods.bayes.options import BayesOptions
 from estimators.methods.bayes.posterior import Posterior
 from estimators.methods.bayes.sampler import run, start
 from estimators.methods.bayes.space import ScalePrior
-from estimators.methods.bayes.variates import Noise
+from estimators.methods.bayes.variates import Variates
 from estimators.result import Estimates, Parameter, Status, gather
 from estimators.support.arrays import Floats, Integers
 
@@ -21,7 +21,7 @@ _BOUNDARY_DISTANCE = 1.3
 
 
 def estimate(batch: Batch, options: BayesOptions) -> Estimates:
-    """Posterior means, standard deviations and equal-tailed intervals."""
+    """Return posterior means, standard deviations and equal-tailed intervals."""
     step = _group_size(batch.n, options)
     groups = [np.arange(i, min(i + step, batch.size)) for i in range(0, batch.size, step)]
     sweeps = options.pilot_draws + options.kept_draws
@@ -39,7 +39,7 @@ def estimate(batch: Batch, options: BayesOptions) -> Estimates:
 
 
 def _group_size(n: int, options: BayesOptions) -> int:
-    """Series to run at once: enough to share the interpreter's cost, in cache and in memory."""
+    """Count the series to run at once: enough to share Python's overhead, yet fit in memory."""
     width = 8 + 3 * (options.ar_orders[-1] + options.ma_orders[-1])
     by_draws = 8_000_000 // (width * max(options.kept_draws, options.pilot_draws))
     by_length = (2_000_000 if options.tabulated else 100_000) // n
@@ -55,9 +55,9 @@ def _sample(
         # would look like a level shift, and so like long memory.
         median = np.median(series, axis=1)
         series, center = series - median[:, None], center + scale * median
-    noise = Noise([batch.generator(int(row), options.seed) for row in rows], options.chains)
+    variates = Variates([batch.generator(int(row), options.seed) for row in rows], options.chains)
     prior = ScalePrior.of(options, center, scale)
-    draws = run(start(series, options, prior, noise), advance)
+    draws = run(start(series, options, prior, variates), advance)
     draws["const"] = center[:, None, None] + scale[:, None, None] * draws["const"]
     draws["sigma"] = scale[:, None, None] * draws["sigma"]
     return [

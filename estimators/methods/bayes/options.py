@@ -84,9 +84,9 @@ class BayesOptions(Options):
                 f"d_min = {self.d_min:g} must be at least 0.001 below d_max = {self.d_max:g}."
             )
         for name in ("d", "const"):
-            centre, spread = f"{name}_prior_mean", f"{name}_prior_sd"
-            if getattr(self, centre) is not None and getattr(self, spread) is None:
-                raise ValueError(f"{centre} has no effect alone: set {spread} too.")
+            centre, sd = f"{name}_prior_mean", f"{name}_prior_sd"
+            if getattr(self, centre) is not None and getattr(self, sd) is None:
+                raise ValueError(f"{centre} has no effect alone: set {sd} too.")
         if self.likelihood == "exact":
             for name, usual in (("innovations", "gaussian"), ("presample", "fixed")):
                 if getattr(self, name) != usual:

@@ -27,6 +27,13 @@ class Posterior:
     chains
         Each parameter's draws, shape (chains, draws). With unknown orders these include ``p`` and
         ``q``, and a coefficient is zero in the draws whose model lacks it.
+
+    Examples
+    --------
+    >>> draws = np.random.default_rng(1).normal(0.3, 0.05, (4, 500))
+    >>> posterior = Posterior({"d": draws})
+    >>> posterior.parameters, posterior.draws.shape
+    (['d'], (2000, 3))
     """
 
     chains: Mapping[str, Floats] = field(repr=False)
@@ -53,14 +60,46 @@ class Posterior:
         return {name: convergence(self.chains[name]) for name in self.parameters + orders}
 
     def diagnostics(self) -> pd.DataFrame:
-        """For each parameter, ``r_hat``, ``ess_bulk`` and ``ess_tail``; NaN if it never moved."""
+        """Tabulate how well the chains have converged.
+
+        Returns
+        -------
+        DataFrame
+            A row for each parameter, with ``r_hat``, ``ess_bulk`` and ``ess_tail``. They are NaN
+            for a parameter that never moved.
+
+        References
+        ----------
+        Vehtari et al. (2021), Bayesian Analysis 16(2), 667-718.
+
+        Examples
+        --------
+        >>> draws = np.random.default_rng(1).normal(0.3, 0.05, (4, 500))
+        >>> posterior = Posterior({"d": draws})
+        >>> bool(posterior.diagnostics().loc["d", "r_hat"] < 1.01)
+        True
+        """
         import pandas as pd
 
         rows = {name: asdict(values) for name, values in self._convergence.items()}
         return pd.DataFrame.from_dict(rows, orient="index").rename_axis("parameter")
 
     def worst_diagnostics(self) -> tuple[float, float]:
-        """The highest R-hat and the lowest effective sample size of any parameter."""
+        """Find the worst of the `diagnostics`.
+
+        Returns
+        -------
+        r_hat, ess : float
+            The highest R-hat and the lowest effective sample size of any parameter.
+
+        Examples
+        --------
+        >>> draws = np.random.default_rng(1).normal(0.3, 0.05, (4, 500))
+        >>> posterior = Posterior({"d": draws})
+        >>> r_hat, ess = posterior.worst_diagnostics()
+        >>> r_hat < 1.01 and ess > 400
+        True
+        """
         found = [self._convergence[name] for name in self.parameters]
         r_hat = np.max([each.r_hat for each in found])
         ess = np.min([(each.ess_bulk, each.ess_tail) for each in found])
@@ -71,7 +110,20 @@ class Posterior:
         return float(r_hat), float(ess)
 
     def model_probabilities(self) -> pd.DataFrame | None:
-        """A row for each p and a column for each q; None if the orders were given."""
+        """Tabulate the posterior probabilities of the AR and MA orders.
+
+        Returns
+        -------
+        DataFrame or None
+            A row for each p and a column for each q, or None if the orders were given.
+
+        Examples
+        --------
+        >>> p = np.array([[0, 1, 1, 1]])
+        >>> posterior = Posterior({"d": 0.1 * p, "ar1": 0.5 * p, "p": p, "q": 0 * p})
+        >>> posterior.model_probabilities()[0].tolist()
+        [0.25, 0.75]
+        """
         import pandas as pd
 
         if "p" not in self.chains:
@@ -79,7 +131,21 @@ class Posterior:
         return pd.DataFrame(self._shares).rename_axis(index="p", columns="q")
 
     def best_model(self) -> tuple[int, int, float]:
-        """The most probable (p, q), and its probability."""
+        """Find the most probable orders.
+
+        Returns
+        -------
+        p, q : int
+            The AR and MA orders.
+        probability : float
+            Their posterior probability, which is 1 if the orders were given.
+
+        Examples
+        --------
+        >>> p = np.array([[0, 1, 1, 1]])
+        >>> Posterior({"d": 0.1 * p, "ar1": 0.5 * p, "p": p, "q": 0 * p}).best_model()
+        (1, 0, 0.75)
+        """
         if "p" not in self.chains:
             return self._highest("ar"), self._highest("ma"), 1.0
         p, q = np.unravel_index(self._shares.argmax(), self._shares.shape)
@@ -95,7 +161,17 @@ class Posterior:
         return counts / counts.sum()
 
     def to_arviz(self) -> Any:
-        """The draws as the posterior group of ArviZ's data structure."""
+        """Convert the draws for ArviZ, which the extra ``arfima-sim[arviz]`` installs.
+
+        Returns
+        -------
+        InferenceData or DataTree
+            ArviZ's data structure, with the draws as its posterior group.
+
+        Examples
+        --------
+        >>> Posterior({"d": np.zeros((2, 10))}).to_arviz()  # doctest: +SKIP
+        """
         try:
             import arviz
         except ImportError:
@@ -105,7 +181,20 @@ class Posterior:
         return arviz.from_dict({"posterior": dict(self.chains)})
 
     def summary(self) -> str:
-        """The diagnostics and the model probabilities, as text."""
+        """Describe the chains, their convergence and the probabilities of the orders.
+
+        Returns
+        -------
+        str
+            Lines of text for a terminal.
+
+        Examples
+        --------
+        >>> draws = np.random.default_rng(1).normal(0.3, 0.05, (4, 500))
+        >>> posterior = Posterior({"d": draws})
+        >>> posterior.summary().splitlines()[0]
+        '4 chains of 500 draws'
+        """
         chains, draws = self.chains["d"].shape
         lines = [
             f"{chains} {'chain' if chains == 1 else 'chains'} of {draws:,} draws",

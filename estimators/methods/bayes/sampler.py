@@ -10,7 +10,7 @@ import numpy as np
 from estimators.methods.bayes.moves.blocks import Block
 from estimators.methods.bayes.moves.jumps import BirthAndDeath, CommonFactor
 from estimators.methods.bayes.options import BayesOptions
-from estimators.methods.bayes.space import MemorySpace, ScalePrior
+from estimators.methods.bayes.space import MemoryBox, ScalePrior
 from estimators.methods.bayes.starts import starts
 from estimators.methods.bayes.targets.approximate import TruncatedFilter
 from estimators.methods.bayes.targets.families import FAMILIES
@@ -18,7 +18,7 @@ from estimators.methods.bayes.targets.gaussian import GaussianTarget
 from estimators.methods.bayes.targets.heavy_tails import HeavyTailedTarget
 from estimators.methods.bayes.targets.presample import Presample
 from estimators.methods.bayes.targets.tabulation import tabulate
-from estimators.methods.bayes.variates import Noise
+from estimators.methods.bayes.variates import Variates
 from estimators.support.arrays import Flags, Floats, Integers
 
 # The shares of the pilot run after which the proposals are tuned. Independent proposals start only
@@ -31,8 +31,8 @@ class Target(Protocol):
 
     blocks: list[Block]
 
-    def judge(self, points: Floats, lanes: Integers, hurdle: Floats) -> Flags:
-        """A `Judge` of memory parameters."""
+    def accept(self, points: Floats, chains: Integers, threshold: Floats) -> Flags:
+        """Accept or reject proposed memory parameters, as an `Acceptor` does."""
 
     def update(self) -> None:
         """Move the target's own parameters."""
@@ -41,16 +41,16 @@ class Target(Protocol):
         """Evaluate the present points again, because the series have changed."""
 
     def state(self) -> tuple[Floats, Floats, Floats]:
-        """Each lane's mean, sigma and shape."""
+        """Return each chain's mean, sigma and shape."""
 
 
 @dataclass(frozen=True)
 class Sampler:
-    """The present state of every lane."""
+    """The present state of every chain."""
 
     options: BayesOptions
-    space: MemorySpace
-    noise: Noise
+    space: MemoryBox
+    variates: Variates
     memory: Block
     target: Target
     jumps: Iterator[BirthAndDeath | CommonFactor]
@@ -58,25 +58,27 @@ class Sampler:
 
     def sweep(self) -> None:
         """Update every parameter."""
-        self.memory.move(self.target.judge)
+        self.memory.move(self.target.accept)
         if jump := next(self.jumps, None):
-            jump.move(self.memory, self.target.judge)
+            jump.move(self.memory, self.target.accept)
         self.target.update()
         if self.presample:
             self.presample.move(self.memory.points, *self.target.state())
             self.target.reset(self.memory.points)
 
 
-def start(series: Floats, options: BayesOptions, prior: ScalePrior, noise: Noise) -> Sampler:
-    """Chains at spread starts. The approximate likelihood takes earlier values to be zero."""
+def start(series: Floats, options: BayesOptions, prior: ScalePrior, variates: Variates) -> Sampler:
+    """Start the chains far apart. The approximate likelihood takes earlier values to be zero."""
     size, n = series.shape
-    space = MemorySpace.of(options)
-    points, models = starts(space, series, noise)
-    spread = np.full((size, points.shape[1]), 1 / np.sqrt(n))
-    spread[:, 0] = min(spread[0, 0], options.d_max - options.d_min, options.d_prior_sd or 1.0)
-    memory = Block(space, points, models, spread, noise)
+    space = MemoryBox.of(options)
+    points, models = starts(space, series, variates)
+    guessed_sd = np.full((size, points.shape[1]), 1 / np.sqrt(n))
+    guessed_sd[:, 0] = min(
+        guessed_sd[0, 0], options.d_max - options.d_min, options.d_prior_sd or 1.0
+    )
+    memory = Block(space, points, models, guessed_sd, variates)
     kinds = (BirthAndDeath, CommonFactor)[: (options.p, options.q).count("unknown")]
-    jumps = cycle([kind(space, n, noise) for kind in kinds])
+    jumps = cycle([kind(space, n, variates) for kind in kinds])
 
     family, presample = FAMILIES[options.innovations], None
     if not options.tabulated:
@@ -89,23 +91,26 @@ def start(series: Floats, options: BayesOptions, prior: ScalePrior, noise: Noise
 
         statistics = exact_statistics(space, series)
     else:
-        ar = TruncatedFilter(space, series, n)
-        statistics = ar.statistics
+        ar_filter = TruncatedFilter(space, series, n)
+        statistics = ar_filter.statistics
         if options.presample == "updated":
-            presample = Presample(ar, family, noise)
+            presample = Presample(ar_filter, family, variates)
     if options.tabulated:
         statistics = tabulate(statistics, size, options.chains, options.likelihood == "exact")
     if options.innovations == "gaussian":
-        target = GaussianTarget(statistics, series.shape[1], prior, points, noise)
+        target = GaussianTarget(statistics, series.shape[1], prior, points, variates)
     else:
-        target = HeavyTailedTarget(ar, family, prior, points, noise)
-    return Sampler(options, space, noise, memory, target, jumps, presample)
+        target = HeavyTailedTarget(ar_filter, family, prior, points, variates)
+    return Sampler(options, space, variates, memory, target, jumps, presample)
 
 
 def run(
     sampler: Sampler, advance: Callable[[int], None] = lambda sweeps: None
 ) -> dict[str, Floats]:
-    """Each parameter's draws, shape (series, chains, draws). `advance` hears of each sweep."""
+    """Run the chains, and return each parameter's draws with the shape (series, chains, draws).
+
+    `advance` is called with the number of sweeps done, after each one.
+    """
     options, memory = sampler.options, sampler.memory
     blocks = [memory, *sampler.target.blocks]
     done = 0
@@ -120,7 +125,7 @@ def run(
 
     points = np.empty((options.kept_draws, *memory.points.shape))
     models = np.empty(points.shape[:2], np.intp)
-    rest = np.empty((options.kept_draws, 3, sampler.noise.lanes))
+    rest = np.empty((options.kept_draws, 3, sampler.variates.total_chains))
     for draw in range(options.kept_draws):
         sampler.sweep()
         points[draw], models[draw], rest[draw] = (

@@ -14,7 +14,7 @@ from estimators.support.arrays import Flags, Floats, Integers
 
 
 @dataclass(frozen=True)
-class Space:
+class Box:
     """An open box, and models that each use some of its coordinates and hold the rest at zero.
 
     Attributes
@@ -38,7 +38,7 @@ class Space:
 
 
 @dataclass(frozen=True)
-class MemorySpace(Space):
+class MemoryBox(Box):
     """Points (d, D, AR partial autocorrelations, MA partial autocorrelations).
 
     D is there only with a `period`. A zero at the end of the partial autocorrelations gives the
@@ -60,8 +60,8 @@ class MemorySpace(Space):
     d_sd: float | None
 
     @classmethod
-    def of(cls, options: BayesOptions) -> MemorySpace:
-        """With uniform partial autocorrelations and Poisson orders (Graves et al., 4.2.2)."""
+    def of(cls, options: BayesOptions) -> MemoryBox:
+        """Give partial autocorrelations a uniform prior and orders a Poisson (Graves, 4.2.2)."""
         orders = np.array(list(product(options.ar_orders, options.ma_orders)))
         p, q = orders.max(axis=0)
         first = 1 if options.period is None else 2
@@ -101,7 +101,7 @@ class MemorySpace(Space):
 
 @dataclass(frozen=True)
 class ScalePrior:
-    """The mean is normal and 1 / sigma^2 is gamma. Arrays have an entry for each lane."""
+    """The mean is normal and 1 / sigma^2 is gamma. Arrays have an entry for each chain."""
 
     mean: Floats
     mean_sd: Floats
@@ -110,7 +110,7 @@ class ScalePrior:
 
     @classmethod
     def of(cls, options: BayesOptions, center: Floats, scale: Floats) -> ScalePrior:
-        """The user's priors, for the series ``(raw - center) / scale``."""
+        """Restate the user's priors for the series ``(raw - center) / scale``."""
         mean, mean_sd = np.zeros_like(scale), np.full_like(scale, 100.0)
         if options.const_prior_mean is not None:
             mean = (options.const_prior_mean - center) / scale

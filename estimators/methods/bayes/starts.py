@@ -6,8 +6,8 @@ import numpy as np
 
 from estimators.batch import Batch
 from estimators.evaluation import evaluate
-from estimators.methods.bayes.space import MemorySpace
-from estimators.methods.bayes.variates import Noise
+from estimators.methods.bayes.space import MemoryBox
+from estimators.methods.bayes.variates import Variates
 from estimators.methods.parametric.whittle import WHITTLE
 from estimators.model.polynomials import to_partial
 from estimators.support.arrays import Floats, Integers
@@ -16,22 +16,25 @@ from estimators.support.arrays import Floats, Integers
 _EXTRA_ORDERS, _MOST_TERMS = 2, 8
 
 
-def starts(space: MemorySpace, series: Floats, noise: Noise) -> tuple[Floats, Integers]:
-    """A point and a model for each lane: d evenly spread, and the rest drawn from the prior.
+def starts(space: MemoryBox, series: Floats, variates: Variates) -> tuple[Floats, Integers]:
+    """Choose a point and a model for each chain, with d evenly spaced and the rest from the prior.
 
     With ARMA terms and several chains, the middle chain starts at the best Whittle fit instead.
     Otherwise all of them can settle on one lower mode, where R-hat sees nothing wrong.
     """
-    drawn = [_spread(space, generator, noise.chains) for generator in noise.generators]
+    drawn = [
+        _dispersed_starts(space, generator, variates.per_series)
+        for generator in variates.generators
+    ]
     points, models = (np.stack(each) for each in zip(*drawn, strict=True))
-    if noise.chains > 1 and space.orders.any():
-        middle = noise.chains // 2
+    if variates.per_series > 1 and space.orders.any():
+        middle = variates.per_series // 2
         _move_to_modes(points[:, middle], models[:, middle], space, Batch(series))
-    return points.reshape(noise.lanes, -1), models.ravel()
+    return points.reshape(variates.total_chains, -1), models.ravel()
 
 
-def _spread(
-    space: MemorySpace, generator: np.random.Generator, chains: int
+def _dispersed_starts(
+    space: MemoryBox, generator: np.random.Generator, chains: int
 ) -> tuple[Floats, Integers]:
     weights = np.exp(space.log_weight - space.log_weight.max()) * 2.0 ** space.orders.sum(axis=1)
     models = generator.choice(len(weights), chains, p=weights / weights.sum())
@@ -41,8 +44,8 @@ def _spread(
     return points * space.active[models], models
 
 
-def _move_to_modes(points: Floats, models: Integers, space: MemorySpace, batch: Batch) -> None:
-    """Overwrite each series' start with its fit of best BIC, if it has any."""
+def _move_to_modes(points: Floats, models: Integers, space: MemoryBox, batch: Batch) -> None:
+    """Overwrite each series' start with its Whittle fit of best BIC, if any fit succeeds."""
     best = np.full(batch.size, -np.inf)
     simple = (space.orders - space.orders[0] <= _EXTRA_ORDERS).all(axis=1)
     for model in np.flatnonzero(simple & (space.orders.sum(axis=1) <= _MOST_TERMS)):

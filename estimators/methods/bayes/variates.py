@@ -1,4 +1,4 @@
-"""Random numbers for every lane, such that a series' numbers do not depend on its batch."""
+"""Random numbers for every chain, such that a series' numbers do not depend on its batch."""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
@@ -13,19 +13,19 @@ _STEPS_AHEAD = 256
 
 
 @dataclass(frozen=True)
-class Noise:
-    """A generator for each series, shared by its chains."""
+class Variates:
+    """The source of random numbers: a generator for each series, shared by its chains."""
 
     generators: Sequence[np.random.Generator]
-    chains: int
+    per_series: int
 
     @property
-    def lanes(self) -> int:
-        return len(self.generators) * self.chains
+    def total_chains(self) -> int:
+        return len(self.generators) * self.per_series
 
     def stream(self, draw: Draw, *shape: int) -> Iterator[Floats]:
-        """An endless supply of arrays of shape (lanes, *shape)."""
-        size = (_STEPS_AHEAD, self.chains, *shape)
+        """Yield arrays of shape (total_chains, *shape) without end."""
+        size = (_STEPS_AHEAD, self.per_series, *shape)
         while True:
             yield from np.concatenate([draw(each, size) for each in self.generators], axis=1)
 

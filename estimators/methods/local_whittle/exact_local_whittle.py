@@ -1,7 +1,7 @@
 """Exact local Whittle (Shimotsu and Phillips, 2005), with an unknown mean (Shimotsu, 2010).
 
 The criterion is ``log mean(I) - 2 d mean(log w)``, with I the periodogram of
-``(1 - B)^d (series - level)``. The Fourier coefficients in I are smooth in d, so they are computed
+``(1 - B)^d (series - mu)``. The Fourier coefficients in I are smooth in d, so they are computed
 at Chebyshev nodes in a window of d that many series share, and interpolated.
 """
 
@@ -46,7 +46,7 @@ class ExactLocalWhittleOptions(Options):
 
 
 def mean_weight(d: Floats) -> Floats:
-    """The sample mean's share in the level: all up to d = 0.5, and none from 0.75."""
+    """The sample mean's share in the estimated mean: all up to d = 0.5, and none from 0.75."""
     return (1 + np.cos(4 * np.pi * np.clip(d, 0.5, 0.75))) / 2
 
 
@@ -91,18 +91,18 @@ def _minimum(series: Floats, center: float, bandwidth: int, mean: str) -> tuple[
     """The lowest point of each row's criterion within 0.5 of `center`, and whether it was found."""
     size, n = series.shape
     first = series[:, 0] if mean == "unknown" else np.zeros(size)
-    # Remove the level that holds at the centre now, so that large terms do not cancel later.
+    # Remove the mu that holds at the centre now, so that large terms do not cancel later.
     removed = float(center > 0.6)
     rows = np.vstack([series - removed * first[:, None], np.ones(n)])
     coefficients = _chebyshev_coefficients(rows, center, bandwidth)
     own, constant = coefficients[:-1], coefficients[-1]
-    # The periodogram's sum is a quadratic form in the Chebyshev polynomials and the level.
+    # The periodogram's sum is a quadratic form in the Chebyshev polynomials and the mu.
     squares, crosses, constants = own @ own.mT, own @ constant.T, constant @ constant.T
     mean_log_frequency = np.log(2 * np.pi * np.arange(1, bandwidth + 1) / n).mean()
 
-    def loglik(offset: Floats, level: Floats, square: Floats, cross: Floats, own: Floats) -> Floats:
-        level = level * (1 - mean_weight(center + offset) - removed)
-        total = square - 2 * level * cross + level**2 * own
+    def loglik(offset: Floats, mu: Floats, square: Floats, cross: Floats, own: Floats) -> Floats:
+        mu = mu * (1 - mean_weight(center + offset) - removed)
+        total = square - 2 * mu * cross + mu**2 * own
         return bandwidth * (2 * offset * mean_log_frequency - np.log(total))
 
     def objective(points: Floats, problems: Integers) -> Floats:
@@ -119,7 +119,7 @@ def _minimum(series: Floats, center: float, bandwidth: int, mean: str) -> tuple[
 
 
 def _chebyshev_coefficients(series: Floats, center: float, bandwidth: int) -> Floats:
-    """Of the low Fourier coefficients of ``(1 - B)^d series``, as polynomials in 2 (d - center).
+    """Expand the low Fourier coefficients of ``(1 - B)^d series`` in powers of 2 (d - center).
 
     The shape is (series, degree + 1, 2 bandwidth), real and imaginary parts side by side.
     """

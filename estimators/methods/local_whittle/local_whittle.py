@@ -33,7 +33,7 @@ class LocalWhittleOptions(Options):
 
 
 def local_whittle(ordinates: Ordinates) -> Floats:
-    """The minimum of ``log mean(I w^(2d)) - 2 d mean(log w)`` for each row.
+    """Find the d that minimises ``log mean(I w^(2d)) - 2 d mean(log w)`` for each row.
 
     The criterion is convex, and its derivatives are cumulants of log w under the weights
     ``I w^(2d)``. Halley's steps on them take a fraction of the time of a general search.
@@ -63,7 +63,7 @@ def local_whittle(ordinates: Ordinates) -> Floats:
 
 
 def centred_log_frequencies(frequencies: Floats) -> Floats:
-    """``2 log w`` less its mean. Its sum of squares is the information about d.
+    """Return ``2 log w`` less its mean. Its sum of squares is the information about d.
 
     That sum tends to 4m, but is well below it at usual bandwidths m (Hurvich and Chen, 2000).
     """
@@ -72,7 +72,7 @@ def centred_log_frequencies(frequencies: Floats) -> Floats:
 
 
 def bandwidth_of(n: int, alpha: float) -> int:
-    """Leaves room for the difference and the extra frequency of the Hurvich-Chen taper."""
+    """Count the frequencies, leaving room for the difference and extra one of Hurvich and Chen."""
     return min(frequency_count(n, alpha), (n - 3) // 2)
 
 

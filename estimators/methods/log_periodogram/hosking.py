@@ -12,7 +12,7 @@ from estimators.methods.log_periodogram.log_spectrum import (
     UNDEFINED,
     Alpha,
     Beta,
-    Regression,
+    SpectralSlope,
     Variance,
 )
 from estimators.methods.log_periodogram.robinson import Bandwidth, Tau, Trim
@@ -58,9 +58,9 @@ class HoskingOptions(OrderOptions):
 
 def _estimate(batch: Batch, options: HoskingOptions) -> Estimates:
     # A plug-in bandwidth is chosen once: were it to follow d, the iteration could cycle.
-    regression: Regression = options.base_options().regression(batch)
+    slope: SpectralSlope = options.base_options().slope(batch)
     space = Space(0.0, 0.0, options.ar_terms, options.ma_terms)
-    d = regression.estimate(batch.series)
+    d = slope.estimate(batch.series)
     first, unit_root = _with_arma(batch.series, d, space, usual_starts(np.zeros(len(d)), space))
     current, passes = first.copy(), np.ones(batch.size)
     active = np.flatnonzero(np.isfinite(d) & bool(options.term_names))
@@ -68,15 +68,15 @@ def _estimate(batch: Batch, options: HoskingOptions) -> Estimates:
         if not active.size:
             break
         series, previous = batch.series[active], current[active]
-        noise = _without_arma(series, space.expand(previous))
-        d = replace(regression, last=regression.last[active]).estimate(noise)
+        filtered = _without_arma(series, space.expand(previous))
+        d = replace(slope, last=slope.last[active]).estimate(filtered)
         current[active], unit_root[active] = _with_arma(series, d, space, previous[:, None])
         passes[active] += 1
         active = active[abs(current[active] - previous).max(axis=1) > options.tolerance]
-    se = regression.standard_error(batch.n)
+    se = slope.standard_error(batch.n)
     params = _parameters(batch, space, current, se)
     params |= {f"{name}_first": each for name, each in _parameters(batch, space, first, se).items()}
-    diagnostics = {"passes": passes, "bandwidth": regression.last.astype(float)}
+    diagnostics = {"passes": passes, "bandwidth": slope.last.astype(float)}
     return (
         Estimates.of(params, diagnostics=diagnostics)
         .flag(unit_root, Status.BOUNDARY, "an AR or MA root is near the unit circle")
@@ -90,9 +90,9 @@ def _estimate(batch: Batch, options: HoskingOptions) -> Estimates:
 
 
 def _with_arma(series: Floats, d: Floats, space: Space, starts: Floats) -> tuple[Floats, Flags]:
-    """Steps 2 and 3: natural vectors of d and the least-squares ARMA fit to ``(1 - B)^d series``.
+    """Fit the ARMA terms to ``(1 - B)^d series`` by least squares (steps 2 and 3).
 
-    Also returns which fits have a root near the unit circle.
+    Returns rows of d and the coefficients, and which fits have a root near the unit circle.
     """
     from estimators.model.filters import causal_convolution, fractional_weights
 
@@ -115,7 +115,7 @@ def _with_arma(series: Floats, d: Floats, space: Space, starts: Floats) -> tuple
 
 
 def _without_arma(series: Floats, models: ModelParameters) -> Floats:
-    """Step 4: what is left should be fractional noise."""
+    """Filter out the ARMA terms, which should leave fractional noise (step 4)."""
     from estimators.methods.residual.kernels import arma_residuals
 
     return Batch(arma_residuals(series, models.ar, models.ma)).series

@@ -30,10 +30,11 @@ _PARZEN_ENERGY = 0.539285
 
 
 @dataclass(frozen=True)
-class Regression:
-    """Over the Fourier frequencies `first` to `last`; `last` has an entry for each series.
+class SpectralSlope:
+    """The slope of the log spectrum over the Fourier frequencies `first` to `last`.
 
-    With `beta`, the periodogram is smoothed by a Parzen window that ends at lag ``n^beta``.
+    `last` has an entry for each series. With `beta`, the periodogram is first smoothed by a Parzen
+    window that ends at lag ``n^beta``.
     """
 
     first: int
@@ -42,7 +43,7 @@ class Regression:
     variance: str = "asymptotic"
 
     def estimate(self, series: Floats) -> Floats:
-        """d for each row, which has mean 0 and variance near 1; NaN where it is undefined."""
+        """Estimate d for rows of mean 0 and variance near 1, with NaN where it is undefined."""
         n = series.shape[1]
         ordinates = self._spectrum(series)[:, self.first - 1 : self.last.max()]
         logs = np.log(np.where(ordinates > _SMALLEST_ORDINATE, ordinates, np.nan))
@@ -81,7 +82,7 @@ class Regression:
         return fft.rfft(products * (window / (math.pi * n)), n)[:, 1:].real
 
     def _weights(self, n: int, last: int) -> Floats:
-        """d is the sum of these times the log ordinates."""
+        """Return the weights that turn the log ordinates into the estimate of d."""
         regressor = 2 * np.log(2 * np.sin(np.pi * np.arange(self.first, last + 1) / n))
         regressor -= regressor.mean()
         return -regressor / (regressor @ regressor)
@@ -100,6 +101,6 @@ class Regression:
 
 
 def parzen_window(lags: int) -> Floats:
-    """The weights of lags 0 to ``lags - 1``."""
+    """Return the Parzen window's weights at lags 0 to ``lags - 1``."""
     u = np.arange(lags) / lags
     return np.where(u <= 0.5, 1 - 6 * u**2 * (1 - u), 2 * (1 - u) ** 3)

@@ -10,7 +10,7 @@ from estimators.batch import Batch
 from estimators.method import Method
 from estimators.methods.bandwidth import length_for, whole_power
 from estimators.methods.log_periodogram.gph import GphOptions
-from estimators.methods.log_periodogram.log_spectrum import Beta, Regression, Variance
+from estimators.methods.log_periodogram.log_spectrum import Beta, SpectralSlope, Variance
 from estimators.options import Options
 from estimators.support.arrays import Integers
 
@@ -54,14 +54,14 @@ class RobinsonOptions(Options):
             )
         return self
 
-    def regression(self, batch: Batch) -> Regression:
-        return Regression(self.trim, self._last_frequency(batch))
+    def slope(self, batch: Batch) -> SpectralSlope:
+        return SpectralSlope(self.trim, self._last_frequency(batch))
 
     def _last_frequency(self, batch: Batch) -> Integers:
         if isinstance(self.bandwidth, int):
             return np.full(batch.size, self.bandwidth)
         if self.bandwidth == "plugin":
-            d = np.nan_to_num(GphOptions().regression(batch).estimate(batch.series))
+            d = np.nan_to_num(GphOptions().slope(batch).estimate(batch.series))
         elif batch.true_d is None:
             raise ValueError(
                 "bandwidth oracle needs the true d, which only a study knows; use plugin or a count"
@@ -77,8 +77,8 @@ class SmoothedRobinsonOptions(RobinsonOptions):
     beta: Beta = 0.9
     variance: Variance = "asymptotic"
 
-    def regression(self, batch: Batch) -> Regression:
-        return replace(super().regression(batch), beta=self.beta, variance=self.variance)
+    def slope(self, batch: Batch) -> SpectralSlope:
+        return replace(super().slope(batch), beta=self.beta, variance=self.variance)
 
 
 def _shortest(options: RobinsonOptions) -> int:
@@ -92,7 +92,7 @@ ROBINSON = Method(
     summary="Log-periodogram regression without the lowest frequencies",
     source="Robinson (1995); Reisen, Abraham and Lopes (2001)",
     options=RobinsonOptions,
-    estimate=lambda batch, options: options.regression(batch).fit(batch),
+    estimate=lambda batch, options: options.slope(batch).fit(batch),
     seconds=lambda n, options: 3e-8 * n,
     min_length=_shortest,
 )
@@ -102,7 +102,7 @@ SMOOTHED_ROBINSON = Method(
     summary="Robinson's regression with a Parzen lag window",
     source="Reisen, Abraham and Lopes (2001)",
     options=SmoothedRobinsonOptions,
-    estimate=lambda batch, options: options.regression(batch).fit(batch),
+    estimate=lambda batch, options: options.slope(batch).fit(batch),
     seconds=lambda n, options: 4e-8 * n,
     min_length=_shortest,
 )

@@ -7,7 +7,7 @@ from estimators.support.arrays import Floats
 
 
 def information(space: Space, natural: Floats, lags: int) -> Floats:
-    """``J'J`` for each natural vector.
+    """Return ``J'J`` for each row of d and the ARMA coefficients.
 
     Row k of J is the derivative of the residuals' autocorrelation at lag k, up to `lags`. As that
     grows, ``J'J`` tends to the Fisher information (Li and McLeod, 1986).
@@ -29,14 +29,14 @@ def information(space: Space, natural: Floats, lags: int) -> Floats:
 
 
 def fisher_information(space: Space, natural: Floats, n: int) -> Floats:
-    """`information` at every lag that a series of length n has; that of d in closed form."""
+    """Return `information` over all the lags of n values, with the entry of d in closed form."""
     matrices = information(space, natural, n if len(space.names) > 1 else 1)
     matrices[:, 0, 0] = np.pi**2 / 6
     return matrices
 
 
 def inverse(matrices: Floats) -> Floats:
-    """Of each information matrix; NaN where roots cancel and leave it singular."""
+    """Invert each information matrix, giving NaN where cancelling roots leave it singular."""
     regular = np.linalg.eigvalsh(matrices).min(axis=1) > 1e-10
     result = np.full_like(matrices, np.nan)
     result[regular] = np.linalg.inv(matrices[regular])

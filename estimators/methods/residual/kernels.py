@@ -24,7 +24,7 @@ def _filter(values: Floats, ar: Floats, ma: Floats, residuals: Floats) -> None:
 
 @compiled
 def arma_residuals(series: Floats, ar: Floats, ma: Floats) -> Floats:
-    """Each row through its own ``(1 - ar1 B - ...) / (1 + ma1 B + ...)``, from a zero start."""
+    """Filter each row by its own ``(1 - ar1 B - ...) / (1 + ma1 B + ...)``, from a zero start."""
     residuals = np.empty(series.shape)
     for row in range(len(series)):
         _filter(series[row], ar[row], ma[row], residuals[row])

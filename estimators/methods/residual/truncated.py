@@ -22,7 +22,7 @@ from estimators.result import Estimates, Parameter, Status
 from estimators.support.arrays import Flags, Floats, Integers
 
 Loss = Callable[[Floats], Floats]
-"""From the residuals' autocovariances, a row for each model, to about -2 loglik / n."""
+"""Maps the residuals' autocovariances, a row for each model, to about -2 loglik / n."""
 
 _CHUNK_VALUES = 64_000
 
@@ -94,8 +94,10 @@ class Differenced:
             values, value = np.unique(pairs.imag - self.m, return_inverse=True)
             filtered = fft.rfft(fractional_weights(values, self.length), self.size)[value]
             filtered *= self.transform[pairs.real.astype(np.intp)]
-            noise = fft.irfft(filtered, self.size, overwrite_x=True)[:, : self.length].copy()
-            products[part] = residual_products(noise, pair, models.ar[part], models.ma[part], lags)
+            short_memory = fft.irfft(filtered, self.size, overwrite_x=True)[:, : self.length].copy()
+            products[part] = residual_products(
+                short_memory, pair, models.ar[part], models.ma[part], lags
+            )
         return products
 
 
@@ -120,7 +122,7 @@ class Solution:
 
 
 def least_squares(batch: Batch, options: TruncatedOptions) -> Solution:
-    """The global minimum of the residuals' mean square."""
+    """Find the global minimum of the residuals' mean square."""
     space = options.space
 
     def pieces(space: Space) -> list[Piece]:
@@ -141,14 +143,14 @@ def least_squares(batch: Batch, options: TruncatedOptions) -> Solution:
 def refine(
     batch: Batch, options: TruncatedOptions, start: Solution, loss: Loss, lags: int
 ) -> Solution:
-    """The minimum reached from `start` of a loss of the autocovariances at lags 0 to `lags`."""
+    """Minimise a loss of the autocovariances at lags 0 to `lags`, going down from `start`."""
     pieces = _pieces(batch, options.mean, options.space, loss, lags)
     starts = [_starts_near(piece.space, start.natural[:, None], 0.25) for piece in pieces]
     return _highest(batch, pieces, starts)
 
 
 def as_estimates(batch: Batch, space: Space, best: Solution, information: Floats) -> Estimates:
-    """With Wald intervals from the information in one observation."""
+    """Report the solutions, with Wald intervals from the information in one observation."""
     covariance = inverse(information) / batch.n
     params = wald_parameters(space.names, best.natural, covariance.diagonal(0, 1, 2), batch.level)
     params["sigma2"] = Parameter.point(best.mean_square * batch.scale**2)
@@ -187,7 +189,7 @@ def _pieces(batch: Batch, mean: str, space: Space, loss: Loss, lags: int) -> lis
 
 
 def _screened_starts(batch: Batch, pieces: list[Piece]) -> list[Floats]:
-    """For d alone: the best of each piece's ends and middle; NaN where the piece cannot win."""
+    """Start d at the best of each piece's ends and middle, or at NaN if the piece cannot win."""
     grids = np.array([np.linspace(piece.space.d_min, piece.space.d_max, 3) for piece in pieces])
     rows = np.repeat(np.arange(batch.size), 3)
     values = np.array(
@@ -204,12 +206,13 @@ def _screened_starts(batch: Batch, pieces: list[Piece]) -> list[Floats]:
 
 
 def _starts_near(space: Space, starts: Floats, reach: float) -> Floats:
-    """The starts whose d is within reach of a piece; NaN for the others."""
+    """Keep the starts whose d is within reach of a piece, and set the others to NaN."""
     near = (starts[..., :1] > space.d_min - reach) & (starts[..., :1] <= space.d_max + reach)
     return np.where(near, starts, np.nan)
 
 
 def _highest(batch: Batch, pieces: list[Piece], starts: list[Floats]) -> Solution:
+    """Search every piece from its starts, and keep the best solution for each series."""
     height = np.full(batch.size, -np.inf)
     natural = np.full((batch.size, len(pieces[0].space.names)), np.nan)
     best = Solution(natural, *np.zeros((2, batch.size)), *np.zeros((2, batch.size), bool))

@@ -18,13 +18,13 @@ def block_sizes(smallest: int, largest: int) -> list[int]:
 
 
 def blocks(series: Floats, size: int) -> Floats:
-    """Shape (series, block, size); values left over at the end are dropped."""
+    """Cut each row into blocks, dropping the values left over: shape (series, block, size)."""
     count = series.shape[1] // size
     return series[:, : count * size].reshape(len(series), count, size)
 
 
 def power_law(sizes: list[int], statistic: Callable[[int], Floats]) -> Estimates:
-    """d, for a statistic that grows as ``size^(d + 1/2)``, by least squares on the logarithms."""
+    """Estimate d from a statistic that grows as ``size^(d + 1/2)``, by least squares on logs."""
     x = np.log(sizes) - np.log(sizes).mean()
     logs = np.log(np.stack([statistic(size) for size in sizes], axis=1))
     d = np.vecdot(logs, x) / (x @ x) - 0.5
@@ -34,5 +34,6 @@ def power_law(sizes: list[int], statistic: Callable[[int], Floats]) -> Estimates
 
 
 def check_blocks(min_block: int, max_block: int | None) -> None:
+    """Raise ValueError unless the block sizes span at least a doubling."""
     if max_block is not None and max_block < 2 * min_block:
         raise ValueError(f"max_block = {max_block} must be at least twice min_block = {min_block}.")

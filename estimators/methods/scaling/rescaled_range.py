@@ -32,9 +32,9 @@ def rescaled_range(series: Floats, size: int) -> Floats:
     """The mean of R/S over the blocks of each row that are not constant."""
     parts = blocks(series, size)
     deviations = parts - parts.mean(axis=2, keepdims=True)
-    spread = np.sqrt(np.vecdot(deviations, deviations) / size)
-    varies = spread > 1e-13
-    ratios = np.ptp(deviations.cumsum(axis=2), axis=2) / spread
+    sd = np.sqrt(np.vecdot(deviations, deviations) / size)
+    varies = sd > 1e-13
+    ratios = np.ptp(deviations.cumsum(axis=2), axis=2) / sd
     return np.where(varies, ratios, 0).sum(axis=1) / varies.sum(axis=1)
 
 

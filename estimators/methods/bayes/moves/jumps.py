@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from estimators.methods.bayes.moves.blocks import Block, Judge
-from estimators.methods.bayes.space import MemorySpace
-from estimators.methods.bayes.variates import Noise
+from estimators.methods.bayes.moves.blocks import Acceptor, Block
+from estimators.methods.bayes.space import MemoryBox
+from estimators.methods.bayes.variates import Variates
 from estimators.model.polynomials import from_partial, inverse_roots, to_partial
 from estimators.support.arrays import Flags, Floats, Integers
 
@@ -18,15 +18,15 @@ class BirthAndDeath:
     the posterior of a needless term lies, and the acceptance ratio allows for that.
     """
 
-    def __init__(self, space: MemorySpace, n: int, noise: Noise) -> None:
+    def __init__(self, space: MemoryBox, n: int, variates: Variates) -> None:
         self._active = space.active
         adjacent = abs(space.orders[:, None] - space.orders).sum(axis=2) == 1
         self._neighbours = np.argsort(~adjacent, axis=1, kind="stable")
         self._counts = adjacent.sum(axis=1)
         self._sd = 1.5 / math.sqrt(n)
-        self._uniforms, self._normals = noise.uniforms(3), noise.normals()
+        self._uniforms, self._normals = variates.uniforms(3), variates.normals()
 
-    def move(self, block: Block, judge: Judge) -> None:
+    def move(self, block: Block, accept: Acceptor) -> None:
         pick, coin, uniform = next(self._uniforms).T
         old, counts = block.models, self._counts
         new = self._neighbours[old, (pick * counts[old]).astype(np.intp)]
@@ -36,7 +36,7 @@ class BirthAndDeath:
         value = np.where(direction > 0, born, -np.vecdot(change, block.points))
         normal = np.exp(-0.5 * (value / self._sd) ** 2) / (self._sd * math.sqrt(2 * math.pi))
         log_ratio = np.log(counts[old] / counts[new]) - direction * np.log(0.25 + 0.5 * normal)
-        block.propose(judge, block.points + change * value[:, None], new, log_ratio)
+        block.propose(accept, block.points + change * value[:, None], new, log_ratio)
 
 
 class CommonFactor:
@@ -46,12 +46,12 @@ class CommonFactor:
     with only `BirthAndDeath` stays with it for thousands of draws. This jump is not in the paper.
     """
 
-    def __init__(self, space: MemorySpace, n: int, noise: Noise) -> None:
+    def __init__(self, space: MemoryBox, n: int, variates: Variates) -> None:
         self._space, self._n = space, n
-        self._uniforms = noise.uniforms(3)
+        self._uniforms = variates.uniforms(3)
         self._highest = space.orders.max(axis=0)
 
-    def move(self, block: Block, judge: Judge) -> None:
+    def move(self, block: Block, accept: Acceptor) -> None:
         space = self._space
         coin, first, second = next(self._uniforms).T
         birth = coin < 0.5
@@ -61,9 +61,9 @@ class CommonFactor:
 
         r = 2 * first - 1
         s = r + self._width(r) * np.tan(np.pi * (second - 0.5))
-        for lane in np.flatnonzero(possible & ~birth):
-            r[lane] = _real_root(ar[lane, : smaller[lane, 0] + 1], first[lane])
-            s[lane] = _real_root(ma[lane, : smaller[lane, 1] + 1], second[lane])
+        for chain in np.flatnonzero(possible & ~birth):
+            r[chain] = _real_root(ar[chain, : smaller[chain, 0] + 1], first[chain])
+            s[chain] = _real_root(ma[chain, : smaller[chain, 1] + 1], second[chain])
 
         # The log ratio for a birth: r is uniform, s is Cauchy, and a death picks any two roots.
         width = self._width(r)
@@ -79,7 +79,7 @@ class CommonFactor:
         direction = np.where(birth, 1, -1)
         # Models are in the order of p, then q.
         models = block.models + possible * direction * (self._highest[1] + 2)
-        block.propose(judge, points, models, np.where(possible, direction * log_ratio, -np.inf))
+        block.propose(accept, points, models, np.where(possible, direction * log_ratio, -np.inf))
 
     def _width(self, r: Floats) -> Floats:
         """One and a half posterior standard deviations of s, given r."""

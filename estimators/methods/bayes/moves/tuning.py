@@ -14,9 +14,9 @@ from estimators.support.arrays import Flags, Floats, Integers
 _BANDWIDTH = 0.65
 
 
-def first_roots(active: Flags, spread: Floats) -> Floats:
-    """Roots of diagonal covariances, shape (series, models, k, k), from spreads (series, k)."""
-    return (spread[:, None, :] * active)[..., None] * np.eye(active.shape[1])
+def first_roots(active: Flags, guessed_sd: Floats) -> Floats:
+    """Turn standard deviations (series, k) into roots of covariances (series, models, k, k)."""
+    return (guessed_sd[:, None, :] * active)[..., None] * np.eye(active.shape[1])
 
 
 def tuned_roots(roots: Floats, active: Flags, points: Floats, models: Integers) -> Floats:
@@ -67,7 +67,7 @@ class Mixture:
 
     @classmethod
     def of(cls, roots: Floats, active: Flags, points: Floats, models: Integers) -> Mixture:
-        """From the arguments and the result of `tuned_roots`."""
+        """Build the mixture from the arguments and the result of `tuned_roots`."""
         series, chains, steps, k = points.shape
         picks = np.linspace(0, chains * steps - 1, min(32 * k, 256)).astype(int)
         centres = points.reshape(series, -1, k)[:, picks]
@@ -85,14 +85,14 @@ class Mixture:
         return inverse, centres.transpose(0, 2, 1).copy(), offsets[:, None, :], series
 
     def draw(self, series: Integers, uniform: Floats, normal: Floats) -> tuple[Floats, Integers]:
-        """A point and a model for each lane."""
+        """Draw a point and a model for each chain."""
         part = (uniform * self.models.shape[1]).astype(np.intp)
         models = self.models[series, part]
         offset = np.vecdot(self.roots[series, models], normal[:, None, :])
         return self.centres[series, part] + offset, models
 
     def density(self, points: Floats, models: Integers) -> Floats:
-        """The density for each lane, times the number of parts."""
+        """Return the density at each chain's point, times the number of components."""
         inverse, centres, offsets, series = self._whitening
         models = models.reshape(len(series), -1)
         white = np.vecdot(inverse[series, models], points.reshape(*models.shape, 1, -1))

@@ -5,20 +5,20 @@ import math
 import numpy as np
 from scipy.fft import next_fast_len
 
-from estimators.methods.bayes.space import MemorySpace
+from estimators.methods.bayes.space import MemoryBox
 from estimators.methods.bayes.targets.weights import fill_weights
 from estimators.support.arrays import Floats, Integers
 
 
 class TruncatedFilter:
-    """Filters each lane's series by FFT, taking the values before it as zero.
+    """Filters each chain's series by FFT, taking the values before it as zero.
 
     The innovations are ``filtered - total * mean``, where total is the sum of the weights. Given
     centred series, this holds the pre-sample values at the sample mean.
     """
 
-    def __init__(self, space: MemorySpace, series: Floats, lags: int) -> None:
-        """`series` has a row for each lane."""
+    def __init__(self, space: MemoryBox, series: Floats, lags: int) -> None:
+        """`series` has a row for each chain."""
         self.space, self.lags = space, lags
         self.length = series.shape[1]
         self._size = next_fast_len(self.length + lags, real=True)
@@ -29,12 +29,12 @@ class TruncatedFilter:
         self.replace(series)
 
     def replace(self, series: Floats) -> None:
-        """Take other series of the same shape."""
+        """Filter these series from now on. They have the shape of the present ones."""
         self.series = series
         self._transform = np.fft.rfft(series, self._size)
 
     def weights(self, points: Floats, inverse: bool = False) -> Floats:
-        """A row of weights for each point, from lag 0; or those of the inverse filter."""
+        """Return each point's weights from lag 0, or those of the inverse filter."""
         return self._padded_weights(points, inverse)[:, : self.lags + 1].copy()
 
     def _padded_weights(self, points: Floats, inverse: bool) -> Floats:
@@ -46,19 +46,19 @@ class TruncatedFilter:
         fill_weights(out, self.lags, sign * points[:, 0], seasonal_d, self._cosine, ar, ma)
         return out
 
-    def apply(self, points: Floats, lanes: Integers) -> tuple[Floats, Floats]:
-        """Those lanes' filtered series, which the next call overwrites, and their totals."""
-        spectrum, transform = self._spectra[:, : len(lanes)]
+    def apply(self, points: Floats, chains: Integers) -> tuple[Floats, Floats]:
+        """Return those chains' filtered series, which the next call overwrites, and the totals."""
+        spectrum, transform = self._spectra[:, : len(chains)]
         np.fft.rfft(self._padded_weights(points, False), out=spectrum)
         total = spectrum[:, 0].real.copy()
-        spectrum *= self._transform.take(lanes, axis=0, out=transform, mode="clip")
-        filtered = np.fft.irfft(spectrum, self._size, out=self._filtered[: len(lanes)])
+        spectrum *= self._transform.take(chains, axis=0, out=transform, mode="clip")
+        filtered = np.fft.irfft(spectrum, self._size, out=self._filtered[: len(chains)])
         return filtered[:, : self.length], total
 
-    def statistics(self, points: Floats, lanes: Integers) -> Floats:
+    def statistics(self, points: Floats, chains: Integers) -> Floats:
         """The sufficient statistics that `GaussianTarget` takes."""
-        filtered, total = self.apply(points, lanes)
-        out = np.zeros((len(lanes), 4))
+        filtered, total = self.apply(points, chains)
+        out = np.zeros((len(chains), 4))
         out[:, 0] = self.length * total**2
         out[:, 1] = total * filtered.sum(axis=1)
         out[:, 2] = np.vecdot(filtered, filtered)

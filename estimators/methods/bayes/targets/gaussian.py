@@ -6,54 +6,58 @@ import numpy as np
 
 from estimators.methods.bayes.moves.blocks import Block
 from estimators.methods.bayes.space import ScalePrior
-from estimators.methods.bayes.variates import Noise
+from estimators.methods.bayes.variates import Variates
 from estimators.support.arrays import Flags, Floats, Integers
 
-# Given (points, their lanes), rows (1'R^-1 1, 1'R^-1 x, x'R^-1 x, log |R|), where x is the lane's
+# Given (points, their chains), rows (1'R^-1 1, 1'R^-1 x, x'R^-1 x, log |R|), where x is the chain's
 # series and R its covariance at unit innovation variance. NaN where there is no likelihood.
 Statistics = Callable[[Floats, Integers], Floats]
 
 
 class GaussianTarget:
-    """A `Target` that integrates the mean out when it judges memory parameters.
+    """A `Target` that integrates the mean out when it accepts or rejects memory parameters.
 
-    The spread of the mean grows like n^d, so that d would move slowly if the mean were held fixed.
+    The mean's standard deviation grows like n^d, so d would move slowly if the mean were held.
     """
 
     def __init__(
-        self, statistics: Statistics, n: int, prior: ScalePrior, points: Floats, noise: Noise
+        self, statistics: Statistics, n: int, prior: ScalePrior, points: Floats, variates: Variates
     ) -> None:
         self._statistics, self._prior = statistics, prior
         self._prior_variance = prior.mean_sd**2
-        self._normals = noise.normals()
+        self._normals = variates.normals()
         shape = prior.shape + n / 2
-        self._gammas = noise.stream(lambda generator, size: generator.standard_gamma(shape, size))
-        self._lanes = np.arange(len(points))
-        self._present = statistics(points, self._lanes)
+        self._gammas = variates.stream(
+            lambda generator, size: generator.standard_gamma(shape, size)
+        )
+        self._chains = np.arange(len(points))
+        self._present = statistics(points, self._chains)
         self._mean = np.zeros(len(points))
         self._variance = (prior.rate + self._present[:, 2] / 2) / shape
         self.blocks: list[Block] = []
         self.reset(points)
 
     def reset(self, points: Floats) -> None:
-        self._present = self._statistics(points, self._lanes)
+        self._present = self._statistics(points, self._chains)
         self._loglik = self._marginal(self._present, slice(None))
 
-    def _marginal(self, statistics: Floats, lanes: Integers | slice) -> Floats:
+    def _marginal(self, statistics: Floats, chains: Integers | slice) -> Floats:
         """The log-likelihood given sigma, up to a term in sigma alone."""
         ones, cross, squares, log_determinant = statistics.T
-        variance = self._variance[lanes]
+        variance = self._variance[chains]
         best = cross / ones
-        spread = variance / ones + self._prior_variance[lanes]
-        deviance = (squares - cross * best) / variance + log_determinant + np.log(spread * ones)
-        return -0.5 * (deviance + (best - self._prior.mean[lanes]) ** 2 / spread)
+        mean_variance = variance / ones + self._prior_variance[chains]
+        deviance = (
+            (squares - cross * best) / variance + log_determinant + np.log(mean_variance * ones)
+        )
+        return -0.5 * (deviance + (best - self._prior.mean[chains]) ** 2 / mean_variance)
 
-    def judge(self, points: Floats, lanes: Integers, hurdle: Floats) -> Flags:
-        statistics = self._statistics(points, lanes)
-        loglik = self._marginal(statistics, lanes)
-        accepted = loglik - self._loglik[lanes] > hurdle
-        lanes = lanes[accepted]
-        self._present[lanes], self._loglik[lanes] = statistics[accepted], loglik[accepted]
+    def accept(self, points: Floats, chains: Integers, threshold: Floats) -> Flags:
+        statistics = self._statistics(points, chains)
+        loglik = self._marginal(statistics, chains)
+        accepted = loglik - self._loglik[chains] > threshold
+        chains = chains[accepted]
+        self._present[chains], self._loglik[chains] = statistics[accepted], loglik[accepted]
         return accepted
 
     def update(self) -> None:

@@ -10,7 +10,7 @@ import numpy as np
 
 from estimators.methods.bayes.targets.approximate import TruncatedFilter
 from estimators.methods.bayes.targets.families import Family
-from estimators.methods.bayes.variates import Noise
+from estimators.methods.bayes.variates import Variates
 from estimators.model.filters import causal_convolution
 from estimators.support.arrays import Floats
 
@@ -23,13 +23,13 @@ class Presample:
     or with heavy tails, since the process then looks different in reverse.
     """
 
-    def __init__(self, ar: TruncatedFilter, family: Family, noise: Noise) -> None:
-        self._filter, self._family, self._noise = ar, family, noise
-        self._log_uniforms = noise.log_uniforms()
+    def __init__(self, ar_filter: TruncatedFilter, family: Family, variates: Variates) -> None:
+        self._filter, self._family, self._variates = ar_filter, family, variates
+        self._log_uniforms = variates.log_uniforms()
         self._directions = cycle((1, -1))
 
     def move(self, points: Floats, mean: Floats, sigma: Floats, shape: Floats) -> None:
-        n, family, noise = self._filter.lags, self._family, self._noise
+        n, family, variates = self._filter.lags, self._family, self._variates
         weights = self._filter.weights(points)
         intercept, sigma = (weights.sum(axis=1) * mean)[:, None], sigma[:, None]
 
@@ -42,8 +42,8 @@ class Presample:
         history = observed[:, ::-1] if direction < 0 else np.zeros_like(observed)
         shocks = np.array(
             [
-                family.draw(value, noise.generators[lane // noise.chains], n)
-                for lane, value in enumerate(shape)
+                family.draw(value, variates.generators[chain // variates.per_series], n)
+                for chain, value in enumerate(shape)
             ]
         )
         carried = causal_convolution(weights, np.hstack([history, 0 * history]))[:, n:]

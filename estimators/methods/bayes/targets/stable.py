@@ -44,8 +44,8 @@ def log_density(z: Floats, alpha: Floats) -> Floats:
 @compiled
 def _cubic(a: float, b: float, c: float, d: float, u: float) -> float:
     """The cubic through four equally spaced values, at the fraction u of the way from b to c."""
-    bend = (2 - u) * (a - 2 * b + c) + (1 + u) * (b - 2 * c + d)
-    return b + u * (c - b + (u - 1) * bend * (1 / 6))
+    second_difference = (2 - u) * (a - 2 * b + c) + (1 + u) * (b - 2 * c + d)
+    return b + u * (c - b + (u - 1) * second_difference * (1 / 6))
 
 
 @compiled

@@ -10,8 +10,8 @@ from estimators.support.arrays import Floats, Integers
 _PANELS, _NODES = 8, 12
 
 
-def tabulate(statistics: Statistics, series: int, chains: int, stationary: bool) -> Statistics:
-    """Interpolate statistics that are given for a lane a series; the result has a lane a chain.
+def tabulate(statistics: Statistics, series: int, per_series: int, stationary: bool) -> Statistics:
+    """Turn statistics that are indexed by series into an interpolant that is indexed by chain.
 
     The determinant of a `stationary` covariance matrix has a simple pole at d = 0.5, which is
     taken out before interpolating.
@@ -25,11 +25,11 @@ def tabulate(statistics: Statistics, series: int, chains: int, stationary: bool)
     values = values.reshape(series, 4, _PANELS, _NODES).transpose(0, 2, 3, 1)
     coefficients = np.linalg.solve(np.vander(nodes), values).swapaxes(2, 3).copy()
 
-    def interpolate(points: Floats, lanes: Integers) -> Floats:
+    def interpolate(points: Floats, chains: Integers) -> Floats:
         position = (points[:, 0] + 0.5) * _PANELS
         panel = np.minimum(position.astype(np.intp), _PANELS - 1)
         powers = np.vander(2 * (position - panel) - 1, _NODES)
-        out: Floats = np.vecdot(coefficients[lanes // chains, panel], powers[:, None, :])
+        out: Floats = np.vecdot(coefficients[chains // per_series, panel], powers[:, None, :])
         if stationary:
             out[:, 3] -= np.log(1 - 2 * points[:, 0])
         return out

@@ -6,7 +6,7 @@ from estimators.support.compiled import compiled
 
 @compiled
 def _expand(partial: Floats) -> int:
-    """`from_partial` in place, as NumPy would cost more here than the FFT. Gives the order."""
+    """Turn partial autocorrelations into coefficients in place, and return the order."""
     order = 0
     for k in range(len(partial)):
         last = partial[k]

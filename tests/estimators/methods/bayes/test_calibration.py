@@ -12,7 +12,7 @@ from estimators.methods.bayes.diagnostics import effective_size
 from estimators.methods.bayes.options import BayesOptions
 from estimators.methods.bayes.sampler import run, start
 from estimators.methods.bayes.space import ScalePrior
-from estimators.methods.bayes.variates import Noise
+from estimators.methods.bayes.variates import Variates
 from estimators.model.autocovariance import autocovariance
 from estimators.model.polynomials import from_partial
 
@@ -41,8 +41,8 @@ SMALL = ("fractional", "exact", "unknown_orders", "t", "stable", "presample")
 def sampler_for(series, options, seed):
     """Series are taken as they are, so the values before them are zero and not a sample mean."""
     size = len(series)
-    noise = Noise(np.random.default_rng(seed).spawn(size), options.chains)
-    return start(series, options, ScalePrior.of(options, np.zeros(size), np.ones(size)), noise)
+    variates = Variates(np.random.default_rng(seed).spawn(size), options.chains)
+    return start(series, options, ScalePrior.of(options, np.zeros(size), np.ones(size)), variates)
 
 
 def order_prior(orders, rate):
@@ -128,17 +128,17 @@ def test_ranks_are_uniform_in_full(case):
 class NoLikelihood:
     blocks = ()
 
-    def __init__(self, lanes):
-        self.lanes = lanes
+    def __init__(self, chains):
+        self.chains = chains
 
-    def judge(self, points, lanes, hurdle):
-        return hurdle < 0
+    def accept(self, points, chains, threshold):
+        return threshold < 0
 
     def update(self):
         pass
 
     def state(self):
-        return np.zeros((3, self.lanes))
+        return np.zeros((3, self.chains))
 
 
 @pytest.mark.parametrize(

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from scipy import integrate, linalg, signal, special, stats
 
 from estimators.methods.bayes.options import BayesOptions
-from estimators.methods.bayes.space import MemorySpace
+from estimators.methods.bayes.space import MemoryBox
 from estimators.methods.bayes.targets.approximate import TruncatedFilter
 from estimators.methods.bayes.targets.exact import exact_statistics
 from estimators.methods.bayes.targets.families import FAMILIES
@@ -21,7 +21,7 @@ partials = st.lists(memories.map(lambda value: 2 * value), min_size=5, max_size=
 def test_the_filter_is_equation_3(d, seasonal_d, partial, period):
     n, mean = 40, 0.7
     x = np.random.default_rng(1).normal(size=n)
-    space = MemorySpace.of(BayesOptions(p=3, q=2, period=period))
+    space = MemoryBox.of(BayesOptions(p=3, q=2, period=period))
     point = np.array([d, seasonal_d, *partial])
     ar, ma = space.coefficients(point)
     lags = np.arange(n + 1)
@@ -41,7 +41,7 @@ def test_the_filter_is_equation_3(d, seasonal_d, partial, period):
 
 def test_gegenbauer_weights_stay_accurate_at_long_lags():
     n, d, seasonal_d = 20_000, 0.45, -0.45
-    space = MemorySpace.of(BayesOptions(period=12))
+    space = MemoryBox.of(BayesOptions(period=12))
     found = TruncatedFilter(space, np.zeros((1, n)), n).weights(np.array([[d, seasonal_d]]))
     lags = np.arange(n + 1)
     turning = special.binom(seasonal_d, lags) * (-np.exp(1j * np.pi / 6)) ** lags
@@ -73,7 +73,7 @@ def test_exact_statistics_agree_with_dense_algebra(options, point, covariances):
     matrix, columns = linalg.toeplitz(covariances(20)), np.c_[np.ones(20), x]
     products = columns.T @ np.linalg.solve(matrix, columns)
     expected = [*products[np.triu_indices(2)], np.linalg.slogdet(matrix)[1]]
-    statistics = exact_statistics(MemorySpace.of(BayesOptions(**options)), x[None])
+    statistics = exact_statistics(MemoryBox.of(BayesOptions(**options)), x[None])
     assert statistics(np.array([point]), FIRST)[0] == pytest.approx(expected, rel=1e-6)
 
 
@@ -81,7 +81,7 @@ def test_exact_statistics_agree_with_dense_algebra(options, point, covariances):
 def test_the_table_in_d_loses_nothing(exact):
     noise = np.random.default_rng(3).normal(size=(2, 2000))
     series = np.array([np.diff(noise[0], prepend=0), noise[1].cumsum()])
-    space = MemorySpace.of(BayesOptions())
+    space = MemoryBox.of(BayesOptions())
     direct = (
         exact_statistics(space, series)
         if exact
