@@ -12,9 +12,10 @@ from pathlib import Path
 
 import psutil
 
+from figures.data.row_files import read_footer
 from sim.config import load_study
 from sim.design.study import BLOCK
-from sim.storage.store import Store, read_footer
+from sim.storage.store import Store
 
 _LEAST_SPEEDUP, _MOST_MEMORY_GROWTH = 1.8, 1.5
 # Timing noise may add this much to a time that is in proportion.

@@ -6,7 +6,8 @@ from estimators.support.lazy import lazy_names
 from estimators.support.moved import keep_importable
 
 if TYPE_CHECKING:
-    from figures.data.results import FigureError, read_results
+    from figures.data.errors import FigureError
+    from figures.data.results import read_results
     from figures.fits.posterior import plot_density, plot_pairs, plot_trace
     from figures.study.curves import plot_measure
     from figures.study.gallery import draw
@@ -47,7 +48,7 @@ keep_importable(_MOVED)
 __getattr__ = lazy_names(
     __name__,
     {
-        "FigureError": "data.results",
+        "FigureError": "data.errors",
         "draw": "study.gallery",
         "plot_bounds": "study.outcomes",
         "plot_density": "fits.posterior",

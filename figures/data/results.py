@@ -3,7 +3,7 @@
 import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -11,24 +11,26 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import pyarrow as pa
-import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
-_NEWEST_FORMAT = 1
-
-
-class FigureError(ValueError):
-    """A figure cannot be drawn from these results. The message says why."""
-
-
-def process_column(name: str) -> str:
-    """The summary's column for a parameter of the process: there, ``mean`` is a measure."""
-    return "process_mean" if name == "mean" else name
+from figures.data.errors import FigureError, InputError
+from figures.data.filters import matching
+from figures.data.fits import Fits, as_frame
+from figures.data.layout import (
+    ESTIMATES,
+    SUMMARY,
+    name_parts,
+    process_column,
+    row_file_name,
+    row_file_names,
+)
+from figures.data.manifest import read_manifest
+from figures.data.row_files import METADATA_KEY, read_fits, stamp_of
 
 
 @dataclass(frozen=True, eq=False)
 class Results:
-    """One study.
+    """A study's description and summary, with access to its rows.
 
     Attributes
     ----------
@@ -52,7 +54,7 @@ class Results:
 
     @property
     def process_columns(self) -> list[str]:
-        """Those for every parameter of the process."""
+        """The summary's columns for all the parameters of the process."""
         names = [*self.study["cells"][0]["process"], *self.study["axes"]]
         return [name for name in dict.fromkeys(map(process_column, names)) if name in self.summary]
 
@@ -63,13 +65,13 @@ class Results:
 
     @cached_property
     def progress(self) -> tuple[int, int]:
-        """The fits that are done, and those planned."""
+        """The number of fits that are done, and the number planned."""
         rows = self.summary[self.summary["parameter"] == "d"]
         done = np.minimum(rows["replications"], rows["planned"])
         return int(done.sum()), int(rows["planned"].sum())
 
     def labels(self, method: str, **options: Any) -> list[str]:
-        """The estimators that use a method with these options."""
+        """Return the labels of the estimators that use a method with these options."""
         return [
             entry["label"]
             for entry in self.study["estimators"]
@@ -77,48 +79,58 @@ class Results:
         ]
 
     def fits(self, cell: str, estimator: str, columns: Sequence[str]) -> pd.DataFrame:
-        """Some columns of one estimator's rows in one cell, in order of replication."""
+        """Read some columns of one estimator's rows in one cell, in order of replication."""
         files = self._files.get((cell, estimator), [])
-        parts = [_read_columns(path, ["replication", *columns]) for path in files]
-        if not parts:
-            return pd.DataFrame(columns=list(columns), dtype=float)
-        rows = pd.concat(parts).sort_values("replication", ignore_index=True)
-        return rows[list(columns)]
+        parts = [fits for file in files if (fits := read_fits(*file, columns)) is not None]
+        joined = Fits.join(parts or [Fits.from_records(np.zeros(0, np.intp), [])])
+        shared = self._shared[cell, estimator] if parts else {}
+        return pd.DataFrame(
+            {
+                name: [shared[name]] * len(joined) if name in shared else joined.values(name)
+                for name in columns
+            }
+        )
 
     def estimates(self, columns: Sequence[str], **values: Any) -> pd.DataFrame:
-        """Some columns of every row whose summary has these values, such as ``n=500``."""
-        rows = self.summary[self.summary["parameter"] == "d"]
-        for name, value in values.items():
-            rows = rows[rows[name].isin(value if isinstance(value, list) else [value])]
-        pairs = zip(rows["cell"], rows["estimator"], strict=True)
+        """Read some columns of every row whose summary has these values, such as ``n=500``."""
+        rows = self.summary.drop_duplicates(["cell", "estimator"])
+        kept = np.ones(len(rows), bool)
+        for name, wanted in values.items():
+            kept &= matching(rows[name].tolist(), wanted)
+        pairs = zip(rows["cell"][kept], rows["estimator"][kept], strict=True)
         return pd.concat([self.fits(*pair, columns) for pair in pairs], ignore_index=True)
 
     @cached_property
-    def _files(self) -> dict[tuple[str, str], list[Path]]:
-        # The folder may also hold the rows of earlier configs, under other keys.
-        cells = {entry["key"]: entry["cell"] for entry in self.study["cells"]}
-        labels: dict[str, list[str]] = {}
-        for entry in self.study["estimators"]:
-            labels.setdefault(entry["key"], []).append(entry["label"])
-        files: dict[tuple[str, str], list[Path]] = {}
-        for path in sorted((self.folder / "estimates").glob("*.parquet")):
-            words = path.stem.split("-")
-            cell = next((cells[word] for word in words if word in cells), None)
-            if cell is not None:
-                for label in labels.get(words[-2], ()):
-                    files.setdefault((cell, label), []).append(path)
+    def _shared(self) -> dict[tuple[str, str], dict[str, Any]]:
+        """The values that all the rows of a cell and an estimator have."""
+        methods = self.methods
+        return {
+            (cell["cell"], label): {"process": None, **cell["process"]}
+            | {"cell": cell["cell"], "method": methods[label], "estimator": label}
+            for cell in self.study["cells"]
+            for label in cell["estimators"]
+        }
+
+    @cached_property
+    def _files(self) -> dict[tuple[str, str], list[tuple[Path, str]]]:
+        """The path and the stamp of each file that a cell and an estimator may have."""
+        blocks: dict[tuple[str, str], set[int]] = {}
+        for parts in filter(None, map(name_parts, process_column, row_file_names(self.folder))):
+            blocks.setdefault(parts[:2], set()).add(parts[2])
+        entries = {entry["label"]: entry for entry in self.study["estimators"]}
+        files: dict[tuple[str, str], list[tuple[Path, str]]] = {}
+        for cell in self.study["cells"]:
+            for entry in map(entries.__getitem__, cell["estimators"]):
+                version = f"{cell['version']}/{entry['version']}"
+                stamp = stamp_of(self.study["seed"], self.study["level"], version)
+                name = partial(
+                    row_file_name, cell["process"], cell["key"], entry["method"], entry["key"]
+                )
+                files[cell["cell"], entry["label"]] = [
+                    (self.folder / ESTIMATES / name(block), stamp)
+                    for block in sorted(blocks.get((cell["key"], entry["key"]), ()))
+                ]
         return files
-
-
-def _read_columns(path: Path, columns: Sequence[str]) -> pd.DataFrame:
-    with pq.ParquetFile(path) as file:
-        stored = file.schema_arrow.names
-        wanted = dict.fromkeys(name if name in stored else "extra" for name in columns)
-        table = file.read(list(wanted), use_threads=False)
-    for name in columns:
-        if name not in stored:
-            table = table.append_column(name, pc.map_lookup(table["extra"], name, "first"))
-    return table.select(list(dict.fromkeys(columns))).to_pandas(use_threads=False)
 
 
 ResultsOrFolder = Results | str | PathLike[str]
@@ -128,33 +140,18 @@ def read_results(folder: ResultsOrFolder) -> Results:
     """Read a results folder once, to draw several figures from it."""
     if isinstance(folder, Results):
         return folder
-    path = Path(folder)
+    path = Path(folder).expanduser()
     try:
-        study = json.loads((path / "study.json").read_text(encoding="utf-8"))
-        version = int(study["format"])
-    except (OSError, ValueError, KeyError, TypeError):
-        raise FigureError(
-            f"{path} has no readable study.json. Give the folder that a run wrote, "
-            "such as results/coverage."
-        ) from None
-    if version > _NEWEST_FORMAT:
-        raise FigureError(
-            f"{path} has format {version}, which is newer than this release reads. "
-            "Upgrade arfima-sim."
-        )
+        study = read_manifest(path)
+    except InputError as error:
+        raise FigureError(str(error)) from None
     try:
-        with pq.ParquetFile(path / "summary.parquet") as file:
+        with pq.ParquetFile(path / SUMMARY) as file:
             table = file.read(use_threads=False)
     except (OSError, pa.ArrowException):
         raise FigureError(
             f"{path} has no readable summary.parquet. Write it and the figures with: "
             f"python -m sim figures {path}"
         ) from None
-    summary = table.to_pandas(use_threads=False)
-    for field in table.schema:
-        if pa.types.is_list(field.type):
-            # Tuples can be grouped and compared, which arrays cannot.
-            lists = table[field.name].to_pylist()
-            summary[field.name] = pd.Series([tuple(v or ()) for v in lists], dtype=object)
-    extras = json.loads((table.schema.metadata or {}).get(b"arfima_sim", b"{}"))
-    return Results(path, study, summary, extras.get("causes", ()))
+    extras = json.loads((table.schema.metadata or {}).get(METADATA_KEY, b"{}"))
+    return Results(path, study, as_frame(table), extras.get("causes", ()))

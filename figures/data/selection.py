@@ -7,8 +7,10 @@ from typing import Any
 
 import pandas as pd
 
+from figures.data.errors import FigureError
 from figures.data.filters import matching, value_text
-from figures.data.results import FigureError, Results, ResultsOrFolder, process_column, read_results
+from figures.data.layout import process_column
+from figures.data.results import Results, ResultsOrFolder, read_results
 from figures.data.spec import require
 from figures.output.tables import cell_text
 from figures.style.looks import Look, estimator_looks

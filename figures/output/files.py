@@ -33,3 +33,8 @@ def write_whole(path: Path, content: str | bytes | memoryview, scratch: Path | N
         with suppress(OSError):
             partial.unlink(missing_ok=True)
     return path
+
+
+def file_stem(text: str, longest: int) -> str:
+    """Make text safe inside a file name, keeping its letter case and its script."""
+    return re.sub(r"[^\w.-]+", "_", text)[:longest].strip("._") or "study"

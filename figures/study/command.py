@@ -33,7 +33,7 @@ def figures_command(prepare: Callable[[Path], object] = lambda folder: None) -> 
     @click.option("--name", help="The stem of the files.")
     def command(folder: Path, kinds: tuple[str, ...], **options: Any) -> None:
         """Draw the plots of the study in DIR: those named, or else those of its config."""
-        from figures.data.results import FigureError
+        from figures.data.errors import FigureError
         from figures.study.gallery import draw_each
 
         options["where"] = _cells(options["where"])

@@ -9,7 +9,8 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
-from figures.data.results import FigureError, Results, ResultsOrFolder, read_results
+from figures.data.errors import FigureError
+from figures.data.results import Results, ResultsOrFolder, read_results
 from figures.data.spec import FigureSpec, file_names
 from figures.study.curves import plot_measure
 from figures.study.outcomes import plot_bounds, plot_failures

@@ -9,7 +9,7 @@ import pandas as pd
 from estimators.result import critical_value
 from estimators.support.arrays import Floats
 from estimators.support.spelling import suggestion
-from figures.data.results import FigureError
+from figures.data.errors import FigureError
 from figures.data.selection import Selection
 
 MONTE_CARLO_KEY = "95% Monte Carlo interval"

@@ -9,8 +9,9 @@ from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
+from figures.data.errors import FigureError
 from figures.data.filters import value_text
-from figures.data.results import FigureError, ResultsOrFolder
+from figures.data.results import ResultsOrFolder
 from figures.data.selection import Names, Where, select
 from figures.study.panels import finish, new_page, wrapped
 from figures.study.scales import Horizontal

@@ -17,6 +17,7 @@ from matplotlib.legend import Legend
 from matplotlib.rcsetup import cycler
 from numpy.typing import NDArray
 
+from estimators.support.text import printable
 from figures.output.files import safe_name, write_whole
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
@@ -142,8 +143,7 @@ def style_ticks(panel: Axes) -> None:
 
 def literal(text: object) -> str:
     """Escape a user's text, so that matplotlib shows it as typed."""
-    printable = "".join(c if c.isprintable() or c == "\n" else " " for c in str(text))
-    return printable.replace("$", r"\$")
+    return "\n".join(map(printable, str(text).split("\n"))).replace("$", r"\$")
 
 
 def reference_line(panel: Axes, value: float, *, vertical: bool = False) -> None:

@@ -10,8 +10,8 @@ from pathlib import Path
 import numpy as np
 
 from estimators.result import STATUS_NAMES, Status
+from figures.data.fits import Fits
 from sim.design.study import Cell, Estimator
-from sim.storage.fits import Fits
 from sim.support.text import shown_path
 
 _NUMBER = re.compile(r"0x[0-9a-f]+|(?<![\w.])[-+]?\d[\d.,]*(e[-+]?\d+)?")

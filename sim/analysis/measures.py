@@ -13,7 +13,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from estimators.support.arrays import Floats
-from sim.storage.fits import Fits, columns_of
+from figures.data.fits import Fits, columns_of
 
 MEASURES = (
     "mean",

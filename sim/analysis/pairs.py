@@ -12,10 +12,10 @@ import pyarrow as pa
 
 from estimators.support.arrays import Floats
 from estimators.support.spelling import suggestion
+from figures.data.fits import Fits, as_frame, columns_of
 from sim.analysis.measures import Moments
 from sim.design.study import BLOCK, Cell, Estimator, Study
-from sim.storage.columns import CELL_FIELDS, as_frame, constants
-from sim.storage.fits import Fits, columns_of
+from sim.storage.columns import CELL_FIELDS, constants
 from sim.storage.manifest import stored_study
 from sim.storage.store import Store
 from sim.support.errors import InputError

@@ -7,9 +7,9 @@ the same for any number of workers, and after any interruption, with no state to
 import math
 from collections.abc import Mapping
 
+from figures.data.fits import columns_of
 from sim.analysis.measures import Performance
 from sim.design.study import Cell, Estimator
-from sim.storage.fits import columns_of
 from sim.storage.store import Store
 
 # Aim a little past the forecast, or half the cells would need one more small round.

@@ -14,9 +14,9 @@ import pyarrow as pa
 from estimators.result import STATUS_NAMES
 from estimators.support.spelling import suggestion
 from figures.data.filters import matching
+from figures.data.fits import NUMBERS, Fits, as_frame
 from sim.design.study import Cell, Estimator, Study
-from sim.storage.columns import CELL_FIELDS, ESTIMATOR_FIELDS, NUMBERS, SCHEMA, as_frame, constants
-from sim.storage.fits import Fits
+from sim.storage.columns import CELL_FIELDS, ESTIMATOR_FIELDS, SCHEMA, constants
 from sim.storage.manifest import stored_study
 from sim.storage.store import Store
 from sim.support.errors import InputError
@@ -112,6 +112,5 @@ def _matching_rows(fits: Fits, filters: Mapping[str, Any]) -> Fits:
     for name in filters.keys() & set(_ROW_FILTERS):
         wanted = filters[name]
         listed: list[Any] = [wanted] if np.isscalar(wanted) else list(wanted)
-        values = np.array(STATUS_NAMES)[fits.status] if name == "status" else fits.replication
-        fits = fits.take(np.isin(values, listed))
+        fits = fits.take(np.isin(fits.values(name), listed))
     return fits

@@ -3,11 +3,12 @@
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from figures.data.row_files import DamagedFileError, read_footer
 from sim.analysis.causes import Cause, causes_of, grouped
 from sim.analysis.missing import wanted_replications
 from sim.design.study import Study
 from sim.storage.manifest import stored_study
-from sim.storage.store import DamagedFileError, Slot, Store, read_footer
+from sim.storage.store import Slot, Store
 from sim.support import spans
 
 

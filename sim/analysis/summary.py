@@ -16,16 +16,17 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from estimators.result import STATUS_NAMES
+from figures.data.fits import Fits, as_frame
+from figures.data.layout import ESTIMATES, SUMMARY, WORK, process_column
+from figures.data.row_files import METADATA_KEY
 from sim.analysis.causes import Cause, causes_of, grouped
 from sim.analysis.measures import MEASURES, Performance
 from sim.analysis.missing import Mapper, wanted_replications
 from sim.design.study import BLOCK, Cell, Estimator, Study
-from sim.storage.columns import CELL_FIELDS, ESTIMATOR_FIELDS, as_frame, constants
+from sim.storage.columns import CELL_FIELDS, ESTIMATOR_FIELDS, constants
 from sim.storage.files import write_in
-from sim.storage.fits import Fits
-from sim.storage.layout import ESTIMATES, SUMMARY, WORK
 from sim.storage.manifest import describe, stored_study
-from sim.storage.store import METADATA_KEY, Store
+from sim.storage.store import Store
 from sim.support.keys import canonical, digest
 
 if TYPE_CHECKING:
@@ -36,14 +37,9 @@ _VERSION = 1
 _COUNTS = ("planned", "replications", "failed", "boundary", "not_converged", "estimates")
 
 
-def summary_column(name: str) -> str:
-    """Return the summary's column for a parameter of the process."""
-    return f"process_{name}" if name in MEASURES else name
-
-
 SCHEMA = pa.schema(
     [
-        *(field.with_name(summary_column(field.name)) for field in CELL_FIELDS),
+        *(field.with_name(process_column(field.name)) for field in CELL_FIELDS),
         *ESTIMATOR_FIELDS,
         pa.field("parameter", pa.string()),
         pa.field("true", pa.float64()),
@@ -139,7 +135,7 @@ def _summarize_pair(
 
     found = int(counts.sum())
     shared: Mapping[str, Any] = {
-        **{summary_column(name): value for name, value in constants(cell, estimator).items()},
+        **{process_column(name): value for name, value in constants(cell, estimator).items()},
         **dict(zip(STATUS_NAMES, counts.tolist(), strict=True)),
         "replications": found,
         "partial": within_plan < planned,

@@ -13,8 +13,8 @@ from estimators.support.text import aligned, printable
 from sim.support.errors import InputError
 
 if TYPE_CHECKING:
+    from figures.data.fits import Fits
     from sim.design.study import Cell, Study
-    from sim.storage.fits import Fits
 
 _NUMBER = re.compile(r"(?<=[=\[,])[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?")
 
@@ -83,7 +83,7 @@ def _find_cell(study: Study, text: str) -> Cell:
 def _side_by_side(now: Fits, stored: Fits | None) -> str:
     """Lay out the numbers of the new fit beside those of the stored one."""
     from estimators.result import STATUS_NAMES
-    from sim.storage.fits import columns_of
+    from figures.data.fits import columns_of
 
     sides = {"now": now, **({"stored": stored} if stored else {})}
     names = dict.fromkeys([*columns_of("d"), *(n for fits in sides.values() for n in fits.numbers)])

@@ -6,19 +6,15 @@ import click
 
 import figures
 import sim
-from sim.support.errors import InputError, StudyError
+from sim.support.errors import StudyError
 
 
 @click.command()
 @click.argument("folder", metavar="DIR", type=click.Path(path_type=Path))
 def command(folder: Path) -> None:
     """Draw the figures of the study in DIR, and write one HTML page that works offline."""
-    from figures.data.results import FigureError
-
     sim.summarize(folder)
     try:
         click.echo(figures.write_report(folder))
-    except FigureError as error:
-        raise InputError(str(error)) from None
     except OSError as error:
         raise StudyError(f"Cannot write the report: {error}") from None

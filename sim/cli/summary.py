@@ -30,8 +30,9 @@ def command(folder: Path, style: str, parameters: tuple[str, ...], reference: st
     """Print a study's performance measures, with their Monte Carlo standard errors."""
     import pyarrow as pa
 
+    from figures.data.layout import process_column
     from sim.analysis.pairs import paired_table
-    from sim.analysis.summary import current_summary, summary_column
+    from sim.analysis.summary import current_summary
     from sim.cli import terminal
     from sim.storage.manifest import stored_study
 
@@ -52,12 +53,12 @@ def command(folder: Path, style: str, parameters: tuple[str, ...], reference: st
         text = terminal.paired_text(shown) if reference else terminal.summary_text(study, shown)
         click.echo(f"{text}\n\n{partial}" if partial else text)
     else:
+        from figures.data.fits import as_frame
         from figures.output.tables import format_table
-        from sim.storage.columns import as_frame
 
         frame = as_frame(pa.Table.from_pylist(shown, table.schema))
         if style != "csv":
-            axes = [name if reference else summary_column(name) for name in study.axes]
+            axes = [name if reference else process_column(name) for name in study.axes]
             frame = frame[_main_columns(list(frame), axes, bool(partial))]
         click.echo(format_table(frame, style, caption=partial or ""), nl=False)
         if partial:

@@ -9,7 +9,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from sim.support.text import file_stem
+from figures.output.files import file_stem
 from sim.usercode.function import Call
 
 if TYPE_CHECKING:

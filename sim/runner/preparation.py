@@ -6,13 +6,15 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from figures.data.layout import CODE, ESTIMATES, MANIFEST, SUMMARY, SUPERSEDED, WORK, name_parts
+from figures.data.manifest import read_manifest
+from figures.data.row_files import DamagedFileError, read_footer
 from sim.analysis.status import survey
 from sim.design.study import Study
 from sim.storage.files import refresh, remove_abandoned, write_in, writing
-from sim.storage.layout import CODE, ESTIMATES, MANIFEST, SUMMARY, SUPERSEDED, WORK
 from sim.storage.locks import file_lock
-from sim.storage.manifest import describe, read_manifest, write_manifest
-from sim.storage.store import DamagedFileError, Slot, Store, name_parts, read_footer, set_aside
+from sim.storage.manifest import describe, write_manifest
+from sim.storage.store import Slot, Store, set_aside
 from sim.support.errors import InputError
 from sim.usercode.function import UserFunction
 

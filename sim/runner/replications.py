@@ -11,8 +11,8 @@ from estimators.registry import get_method
 from estimators.simulation.process import Process
 from estimators.simulation.sampling import sample
 from estimators.support.arrays import Floats, Integers
+from figures.data.fits import Fits
 from sim.design.study import Cell, Estimator
-from sim.storage.fits import Fits
 from sim.support import spans
 from sim.support.errors import StudyError
 from sim.support.spans import Spans

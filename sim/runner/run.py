@@ -9,6 +9,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from figures.data.fits import as_frame
+from figures.data.layout import ESTIMATES
 from sim.analysis.missing import Mapper, Task, missing_tasks, wanted_replications
 from sim.analysis.summary import current_summary
 from sim.config.loading import Source, load_study
@@ -23,9 +25,7 @@ from sim.runner.preparation import discard_summary, prepare, record_run, set_asi
 from sim.runner.progress import Progress, duration_text
 from sim.runner.provenance import new_record, now
 from sim.runner.stopping import Stop
-from sim.storage.columns import as_frame
 from sim.storage.files import refresh, writing
-from sim.storage.layout import ESTIMATES
 from sim.storage.store import Store
 from sim.support import spans
 from sim.support.errors import InputError, StoppedError, StudyError

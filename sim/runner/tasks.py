@@ -8,10 +8,10 @@ from dataclasses import dataclass
 
 from threadpoolctl import threadpool_limits
 
+from figures.data.fits import Fits
 from sim.analysis.missing import Task
 from sim.design.study import BLOCK
 from sim.runner.replications import Replications
-from sim.storage.fits import Fits
 from sim.storage.store import Slot
 from sim.support import spans
 from sim.support.spans import Spans

@@ -1,4 +1,4 @@
-"""The Arrow schema of ``estimates/``, and the way between it and `Fits`."""
+"""The Arrow schema of ``estimates/``, and the conversion of `Fits` to it."""
 
 from __future__ import annotations
 
@@ -12,11 +12,11 @@ from numpy.typing import NDArray
 from estimators.result import STATUS_NAMES
 from estimators.simulation.process import Process
 from estimators.support.arrays import Flags, Floats
+from figures.data.fits import NUMBERS, Fits
 from sim.design.study import Cell, Estimator
-from sim.storage.fits import Fits, columns_of
 
 if TYPE_CHECKING:
-    import pandas as pd
+    pass
 
 
 def _arrow_type(annotation: Any) -> pa.DataType | None:
@@ -35,13 +35,6 @@ CELL_FIELDS = [
     pa.field("process", pa.string()),
 ]
 ESTIMATOR_FIELDS = [pa.field("method", pa.string()), pa.field("estimator", pa.string())]
-# Any other number that a method gives goes into the map `extra`, so the schema never changes.
-NUMBERS = (
-    *columns_of("d"),
-    "d_max",
-    "loglik",
-    *(column for name in ("ar1", "ma1", "const", "sigma2") for column in columns_of(name)),
-)
 SCHEMA = pa.schema(
     [
         *CELL_FIELDS,
@@ -53,7 +46,6 @@ SCHEMA = pa.schema(
         pa.field("message", pa.string()),
     ]
 )
-FIT_COLUMNS = ("replication", *NUMBERS, "extra", "status", "message")
 
 
 def constants(cell: Cell, estimator: Estimator) -> dict[str, Any]:
@@ -84,52 +76,11 @@ def to_table(cell: Cell, estimator: Estimator, fits: Fits) -> pa.Table:
     return pa.Table.from_arrays([columns[name] for name in SCHEMA.names], SCHEMA.names)
 
 
-def to_fits(table: pa.Table) -> Fits:
-    """Convert a table whose status and message were read as dictionaries."""
-    columns = {name: table[name].combine_chunks() for name in table.column_names}
-    status, message = columns.pop("status"), columns.pop("message")
-    replication = _numpy(columns.pop("replication"), np.int64)
-    extra = _from_map(columns.pop("extra")) if "extra" in columns else {}
-    numbers = {
-        name: _numpy(values, np.float64)
-        for name, values in columns.items()
-        if values.null_count < len(values)
-    }
-    codes = np.array([STATUS_NAMES.index(name) for name in status.dictionary.to_pylist()], np.uint8)
-    texts = np.array(message.dictionary.to_pylist(), object)
-    return Fits(
-        replication,
-        numbers | extra,
-        codes[_numpy(status.indices, np.int32)],
-        texts[_numpy(message.indices, np.int32)],
-    )
-
-
-def as_frame(table: pa.Table) -> pd.DataFrame:
-    """Convert a table to a DataFrame, with lists as tuples so that one can group by them."""
-    frame: pd.DataFrame = table.to_pandas()
-    for field in table.schema:
-        if pa.types.is_list(field.type):
-            frame[field.name] = [tuple(value or ()) for value in table[field.name].to_pylist()]
-    return frame
-
-
 def _array(values: NDArray[Any], present: Flags | None = None) -> pa.Array:
     """Build an array from buffers, since `pa.array` imports pandas, which workers do not need."""
     validity = None if present is None else pa.py_buffer(np.packbits(present, bitorder="little"))
     buffers = [validity, pa.py_buffer(np.ascontiguousarray(values))]
     return pa.Array.from_buffers(pa.from_numpy_dtype(values.dtype), len(values), buffers)
-
-
-def _numpy(array: pa.Array, kind: type) -> NDArray[Any]:
-    """Convert an array to NumPy, with NaN for null. `to_numpy` would import pandas."""
-    validity, data = array.buffers()
-    rows = slice(array.offset, array.offset + len(array))
-    values: NDArray[Any] = np.frombuffer(data, kind, rows.stop)[rows]
-    if not array.null_count:
-        return values
-    present = np.unpackbits(np.frombuffer(validity, np.uint8), bitorder="little")[rows]
-    return np.where(present, values, np.nan)
 
 
 def _nullable(values: Floats) -> pa.Array:
@@ -170,13 +121,3 @@ def _to_map(numbers: Mapping[str, Floats], size: int) -> pa.Array:
     # A row with no entry is null, as it is when no row of its task has one.
     filled = np.append(counts > 0, True)
     return pa.MapArray.from_arrays(_array(offsets, filled), keys, _array(values[present]))
-
-
-def _from_map(extra: pa.MapArray) -> dict[str, Floats]:
-    if not len(extra.keys):
-        return {}
-    keys = extra.keys.dictionary_encode()
-    rows = np.repeat(np.arange(len(extra)), np.diff(_numpy(extra.offsets, np.int32)))
-    values = np.full((len(keys.dictionary), len(extra)), np.nan)
-    values[_numpy(keys.indices, np.int32), rows] = _numpy(extra.items, np.float64)
-    return dict(zip(keys.dictionary.to_pylist(), values, strict=True))

@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from figures.data.layout import WORK
 from figures.output.files import write_whole
-from sim.storage.layout import WORK
 from sim.support.errors import StudyError
 
 _ABANDONED_AFTER = 3600.0

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import locket
 
-from sim.storage.layout import MANIFEST, WORK
+from figures.data.layout import MANIFEST, WORK
 
 _LOCKS = 64
 _LONGEST_WAIT = 60.0

@@ -1,23 +1,19 @@
-"""``study.json``: the study that a folder holds, and the runs that filled it."""
+"""Writing a study into ``study.json``, and rebuilding it from there."""
 
 import json
 from collections.abc import Mapping
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from figures.data.layout import MANIFEST
+from figures.data.manifest import FORMAT, damaged_manifest, read_manifest
 from sim.design.study import Cell, Estimator, Study
 from sim.storage.files import write_in
-from sim.storage.layout import MANIFEST
-from sim.support.errors import InputError
-from sim.support.text import printable
 from sim.usercode.function import Call, UserFunction
-
-FORMAT = 1
 
 
 def describe(study: Study) -> dict[str, Any]:
-    """The study as it reads back from JSON."""
+    """Return the study as plain values, exactly as they read back from JSON."""
     description = {
         "format": FORMAT,
         "name": study.name,
@@ -49,39 +45,17 @@ def describe(study: Study) -> dict[str, Any]:
     return dict(json.loads(json.dumps(description, default=str)))
 
 
-def read_manifest(folder: Path) -> dict[str, Any]:
-    """Refuses a folder of a later format, before anything can touch it."""
-    path = folder / MANIFEST
-    try:
-        manifest = json.loads(path.read_bytes())
-        found = manifest["format"]
-    except (FileNotFoundError, NotADirectoryError):
-        raise _no_study(folder) from None
-    except OSError as error:
-        raise InputError(f"Cannot read {path}: {error.strerror}.") from None
-    except (ValueError, KeyError, TypeError):
-        raise _damaged(folder) from None
-    if found != FORMAT:
-        raise InputError(
-            f"{folder} has results of format {found!r}, and this release knows formats up to "
-            f"{FORMAT}. Upgrade arfima-sim to a newer version; the folder is untouched."
-        )
-    if not manifest.keys() >= {"seed", "level", "cells", "estimators", "runs"}:
-        raise _damaged(folder)
-    return dict(manifest)
-
-
 def write_manifest(folder: Path, manifest: Mapping[str, Any]) -> None:
     write_in(folder, folder / MANIFEST, json.dumps(manifest, indent=1).encode() + b"\n")
 
 
 def stored_study(folder: Path) -> Study:
-    """The study of a folder's last run. Nothing is checked again and no code is run."""
+    """Rebuild the study of a folder's last run, without checking it again or running any code."""
     manifest = read_manifest(folder)
     try:
         return _study(manifest)
     except (ValueError, KeyError, TypeError, AttributeError):
-        raise _damaged(folder) from None
+        raise damaged_manifest(folder) from None
 
 
 def _study(manifest: Mapping[str, Any]) -> Study:
@@ -135,29 +109,9 @@ def _call(entry: Mapping[str, Any] | None) -> Call | None:
 
 
 def _runnable(value: Any) -> Any:
-    """A config with the functions that were passed from Python replaced by their names."""
+    """Replace the functions in a config that were passed from Python by their names."""
     if isinstance(value, Mapping):
         return {str(_runnable(key)): _runnable(item) for key, item in value.items()}
     if isinstance(value, list):
         return [_runnable(item) for item in value]
     return getattr(value, "__name__", type(value).__name__) if callable(value) else value
-
-
-def _no_study(path: Path) -> InputError:
-    """The path is often the study's config or name, or the folder above its own."""
-    nearby: list[Path] = []
-    with suppress(OSError):
-        usual = Path("results", path.name.removesuffix(".yaml").removesuffix(".yml"), MANIFEST)
-        nearby = [usual] if usual.is_file() else sorted(path.glob(f"*/{MANIFEST}"))
-    examples = " or ".join(printable(str(found.parent)) for found in nearby[:5])
-    return InputError(
-        f"{path} is not a results folder: it has no {MANIFEST}. "
-        f"Give the folder that a run wrote, such as {examples or 'results/NAME'}."
-    )
-
-
-def _damaged(folder: Path) -> InputError:
-    return InputError(
-        f"{folder / MANIFEST} is damaged, or is another program's. If the folder is a study's, "
-        "delete that file and run the study again: its rows will be kept."
-    )

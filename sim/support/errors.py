@@ -1,16 +1,8 @@
 """Errors that the command line shows without a traceback."""
 
+from figures.data.errors import InputError, StudyError
 
-class StudyError(Exception):
-    """Something outside the input went wrong, such as a full disk."""
-
-    exit_status = 1
-
-
-class InputError(StudyError, ValueError):
-    """Bad input. The message names the place, the cause and the fix."""
-
-    exit_status = 2
+__all__ = ["InputError", "StoppedError", "StudyError"]
 
 
 class StoppedError(StudyError):

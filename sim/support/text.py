@@ -1,6 +1,5 @@
 """Text for values, and the keys made from it. Stored results are found by these keys."""
 
-import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -22,11 +21,6 @@ def call_text(name: str, options: Mapping[str, Any]) -> str:
     """Such as ``exact(d_max=1.5)``."""
     listed = ", ".join(f"{key}={value_text(value)}" for key, value in options.items())
     return f"{name}({listed})" if listed else name
-
-
-def file_stem(text: str, longest: int) -> str:
-    """Text that is safe inside a file name, and that no reader takes for a hidden file."""
-    return re.sub(r"[^\w.-]+", "_", text)[:longest].strip("._") or "study"
 
 
 def shown_path(path: Path) -> str:

@@ -8,7 +8,7 @@ from matplotlib.text import Text
 
 import figures
 import sim
-from figures.data.results import FigureError
+from figures.data.errors import FigureError
 from figures.data.spec import KINDS, FigureSpec
 from figures.study.gallery import plot
 

@@ -39,3 +39,12 @@ def test_a_method_has_its_colour_in_any_study():
 def test_twenty_estimators_all_differ(method):
     looks = estimator_looks({str(k): method.format(k) for k in range(20)})
     assert all(a != b for a, b in combinations(looks.values(), 2))
+
+
+def test_a_new_method_gets_a_look_of_its_own(monkeypatch):
+    before = estimator_looks({name: name for name in METHODS})
+    monkeypatch.setitem(METHODS, "novel", "novel")
+    after = estimator_looks({name: name for name in METHODS})
+    assert after.pop("novel") == estimator_looks({"novel": "novel"})["novel"]
+    assert after == before
+    assert method_look("novel").colour not in {look.colour for look in before.values()}

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 import sim
+from figures.data.fits import Fits
 from sim.analysis.measures import MEASURES, Performance
-from sim.storage.fits import Fits
 
 
 def measures(estimate, se, true=0.2, pieces=1, has_interval=True):

@@ -12,10 +12,10 @@ from click.testing import CliRunner
 
 import figures
 import sim
+from figures.data.manifest import FORMAT
 from sim.analysis.status import survey
 from sim.cli import main
 from sim.config import load_study
-from sim.storage.manifest import FORMAT
 from sim.storage.store import Store
 
 FORMATS = Path(__file__).parent / "formats"

@@ -9,12 +9,12 @@ import pytest
 
 import estimators
 import sim
+from figures.data.fits import Fits
 from sim.analysis.missing import Task
 from sim.config import load_study
 from sim.runner.preparation import prepare
 from sim.runner.tasks import perform
 from sim.storage.columns import SCHEMA
-from sim.storage.fits import Fits
 
 
 @pytest.fixture
