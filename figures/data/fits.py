@@ -10,17 +10,11 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from estimators.result import STATUS_NAMES, Estimates, Status
+from estimators.result import STATUS_NAMES, Estimates, Status, columns_of
 from estimators.support.arrays import Flags, Floats, Integers
 
 if TYPE_CHECKING:
     import pandas as pd
-
-
-def columns_of(parameter: str) -> tuple[str, str, str, str]:
-    """The columns of a parameter's estimate, standard error and interval."""
-    prefix = "" if parameter == "d" else f"{parameter}_"
-    return f"{parameter}_hat", f"{prefix}se", f"{prefix}lower", f"{prefix}upper"
 
 
 # Any other number that a method gives goes into the map `extra`, so the schema never changes.
@@ -43,11 +37,7 @@ class Fits:
 
     @classmethod
     def from_estimates(cls, replication: Integers, estimates: Estimates) -> Fits:
-        numbers = {**estimates.diagnostics, "d_max": estimates.d_max, "loglik": estimates.loglik}
-        for name, values in estimates.params.items():
-            parts = (values.estimate, values.se, values.lower, values.upper)
-            numbers.update(zip(columns_of(name), parts, strict=True))
-        return cls(replication, numbers, estimates.status, estimates.message)
+        return cls(replication, estimates.columns(), estimates.status, estimates.message)
 
     @classmethod
     def from_records(cls, replication: Integers, records: Sequence[Mapping[str, Any]]) -> Fits:

@@ -105,7 +105,9 @@ class Results:
         """The values that all the rows of a cell and an estimator have."""
         methods = self.methods
         return {
-            (cell["cell"], label): {"process": None, **cell["process"]}
+            (cell["cell"], label): {
+                k: tuple(v) if isinstance(v, list) else v for k, v in cell["process"].items()
+            }
             | {"cell": cell["cell"], "method": methods[label], "estimator": label}
             for cell in self.study["cells"]
             for label in cell["estimators"]
@@ -115,7 +117,7 @@ class Results:
     def _files(self) -> dict[tuple[str, str], list[tuple[Path, str]]]:
         """The path and the stamp of each file that a cell and an estimator may have."""
         blocks: dict[tuple[str, str], set[int]] = {}
-        for parts in filter(None, map(name_parts, process_column, row_file_names(self.folder))):
+        for parts in filter(None, map(name_parts, row_file_names(self.folder))):
             blocks.setdefault(parts[:2], set()).add(parts[2])
         entries = {entry["label"]: entry for entry in self.study["estimators"]}
         files: dict[tuple[str, str], list[tuple[Path, str]]] = {}

@@ -12,8 +12,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from estimators.result import columns_of
 from estimators.support.arrays import Floats
-from figures.data.fits import Fits, columns_of
+from figures.data.fits import Fits
 
 MEASURES = (
     "mean",

@@ -10,9 +10,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pyarrow as pa
 
+from estimators.result import columns_of
 from estimators.support.arrays import Floats
 from estimators.support.spelling import suggestion
-from figures.data.fits import Fits, as_frame, columns_of
+from figures.data.fits import Fits, as_frame
 from sim.analysis.measures import Moments
 from sim.design.study import BLOCK, Cell, Estimator, Study
 from sim.storage.columns import CELL_FIELDS, constants

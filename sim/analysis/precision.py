@@ -7,7 +7,7 @@ the same for any number of workers, and after any interruption, with no state to
 import math
 from collections.abc import Mapping
 
-from figures.data.fits import columns_of
+from estimators.result import columns_of
 from sim.analysis.measures import Performance
 from sim.design.study import Cell, Estimator
 from sim.storage.store import Store

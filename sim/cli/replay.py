@@ -82,8 +82,7 @@ def _find_cell(study: Study, text: str) -> Cell:
 
 def _side_by_side(now: Fits, stored: Fits | None) -> str:
     """Lay out the numbers of the new fit beside those of the stored one."""
-    from estimators.result import STATUS_NAMES
-    from figures.data.fits import columns_of
+    from estimators.result import STATUS_NAMES, columns_of
 
     sides = {"now": now, **({"stored": stored} if stored else {})}
     names = dict.fromkeys([*columns_of("d"), *(n for fits in sides.values() for n in fits.numbers)])
