@@ -4,7 +4,7 @@ from pathlib import Path
 
 import click
 
-from sim.support.text import printable
+from estimators.support.text import printable
 
 _MOST_FILES = 20
 _HEADINGS = {"failed": "Failed", "not_converged": "Not converged", "ok": "Warnings and notes"}

@@ -7,13 +7,13 @@ from pathlib import Path
 import numpy as np
 
 from estimators.support.arrays import Floats, Integers
+from estimators.support.timeline import Timeline
 from sim.data.formats.files import read_table
 from sim.data.numbers import Numbers, NumberStyle, decimal_mark, read_numbers
 from sim.data.regressors import FACTOR_PREFIX, regressor_columns
 from sim.data.roles import Roles, Selection, assign_roles
 from sim.data.table import Column, FileOptions, Table, quoted, row_list
 from sim.data.times.ordering import check_spacing, in_time_order, window
-from sim.data.times.spacing import Timeline
 from sim.data.values import observed_span, refuse_holes, suspect_values
 from sim.support.errors import InputError
 

@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 
 from estimators.support.arrays import Integers
 from estimators.support.spelling import suggestion
+from estimators.support.text import printable
 from sim.support.errors import InputError
-from sim.support.text import printable
 
 # Text as it was typed, or a number from a format that stores numbers.
 Cell = str | float

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from estimators.support.arrays import Floats
+from estimators.support.timeline import Timeline
 from sim.data.regressors import indicators
 from sim.data.seasons import seasonal_component
 from sim.data.series import Series
 from sim.data.table import quoted, row_list
-from sim.data.times.spacing import Timeline
 from sim.support.errors import InputError
 
 

@@ -8,6 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from estimators.support.arrays import Flags, Floats, Integers
+from estimators.support.timeline import Timeline
 from sim.data.numbers import (
     NumberStyle,
     is_missing,
@@ -18,7 +19,6 @@ from sim.data.numbers import (
 from sim.data.table import UNNAMED, Column, as_text, quoted
 from sim.data.times.dates import is_date, month_number, readings
 from sim.data.times.names import time_role
-from sim.data.times.spacing import Timeline
 from sim.support.errors import InputError
 
 _RANGES = {"quarter": (1, 4), "month": (1, 12), "week": (1, 53), "day": (1, 366), "hour": (0, 24)}

@@ -1,14 +1,16 @@
 """Put rows in time order, and refuse gaps and repeats."""
 
+import re
 from collections.abc import Sequence
 
 import numpy as np
 
 from estimators.support.arrays import Flags, Integers
+from estimators.support.timeline import DATE_UNITS, Timeline
 from sim.data.numbers import NumberStyle, is_missing
 from sim.data.table import Column, quoted, row_list
 from sim.data.times.columns import read_times
-from sim.data.times.spacing import Timeline
+from sim.data.times.dates import months_of
 from sim.support.errors import InputError
 
 
@@ -56,11 +58,26 @@ def window(timeline: Timeline, first: str | None, last: str | None) -> slice:
 
 
 def _period(timeline: Timeline, text: str, flag: str) -> tuple[float, float]:
+    """Return the first tick of a year, quarter, month, day or number, and the first after it."""
     try:
-        return timeline.period(text)
+        if timeline.unit == "number":
+            value = float(text)
+            return value, value + 1 if text.lstrip("-").isdecimal() else np.nextafter(value, np.inf)
+        start, after = months_of(text) or _iso_period(text)
     except ValueError:
         example = timeline.take(slice(1)).labels()[0]
         raise InputError(f"{flag} {quoted(text)} is not a time. Write it like {example}.") from None
+    unit = f"datetime64[{DATE_UNITS[timeline.unit]}]"
+    first = float(start.astype(unit).astype(float))
+    return first, max(float(after.astype(unit).astype(float)), first + 1)
+
+
+def _iso_period(text: str) -> tuple[np.datetime64, np.datetime64]:
+    if not re.fullmatch(r"\d{3,4}(-[\d :T-]+)?", text):
+        raise ValueError(text)
+    start = np.datetime64(text)
+    unit, _ = np.datetime_data(start.dtype)
+    return start, start + np.ones(1, f"m8[{unit}]")[0]
 
 
 def check_spacing(
