@@ -10,6 +10,7 @@ from pydantic import ValidationError
 
 from estimators.options import OptionError, Options
 from estimators.support.spelling import key_suggestion, suggestion
+from estimators.support.validation import first_problem
 
 if TYPE_CHECKING:
     from estimators.batch import Batch
@@ -78,11 +79,6 @@ class Method(Generic[MethodOptions]):
         try:
             return self.options.model_validate(values)
         except ValidationError as error:
-            first = error.errors()[0]
-            cause = first["msg"].removeprefix("Value error, ")
-            if not first["loc"]:
-                raise OptionError(f"{self.name}: {cause}") from None
-            name = str(first["loc"][0])
-            raise OptionError(
-                f"{self.name} option {name} = {values.get(name)!r}: {cause}", name
-            ) from None
+            problem = first_problem(error)
+            lead = f"{self.name} option" if problem.name else f"{self.name}:"
+            raise OptionError(f"{lead} {problem.describe(values)}", problem.name) from None

@@ -9,6 +9,7 @@ from pydantic import ValidationError
 from estimators.simulation.process import Process
 from estimators.support.arrays import Floats
 from estimators.support.spelling import key_suggestion
+from estimators.support.validation import first_problem
 from sim.support.errors import InputError
 
 _MOST_VALUES = 2_000_000_000
@@ -69,9 +70,4 @@ def _process(values: dict[str, Any]) -> Process:
     try:
         return Process(**values)
     except ValidationError as error:
-        first = error.errors()[0]
-        cause = first["msg"].removeprefix("Value error, ")
-        if first["loc"]:
-            name = str(first["loc"][0])
-            cause = f"{name} = {values.get(name)!r}: {cause}"
-        raise InputError(f"{cause}.") from None
+        raise InputError(f"{first_problem(error).describe(values)}.") from None

@@ -120,7 +120,7 @@ def _print_scripts(submission: Submission, driver: str | None) -> None:
 
 def _start(study: Study, submission: Submission, driver: str | None) -> None:
     from sim.analysis.missing import missing_shards
-    from sim.cluster import queue, unattended
+    from sim.cluster import detached, queue
     from sim.cluster.preflight import write_record
     from sim.cluster.workers import batch_workers, driver_interface
     from sim.runner.preparation import prepare
@@ -138,15 +138,15 @@ def _start(study: Study, submission: Submission, driver: str | None) -> None:
         run.run_and_print(study, folder, replace(submission.run, workers=0))
         return
     write_record(submission.logs)
-    if earlier := unattended.still_queued(submission):
+    if earlier := detached.still_queued(submission):
         _say(
             "Warning: earlier jobs for this folder are still in the queue. That is safe, but may "
             f"repeat work. To end them: {shlex.join([system.cancel, *earlier])}"
         )
     if driver:
-        click.echo(f"Submitted the driver as job {unattended.leave(submission, driver)}.")
+        click.echo(f"Submitted the driver as job {detached.submit_detached(submission, driver)}.")
     else:
-        array, summary = unattended.leave_array(submission, shards)
+        array, summary = detached.submit_array(submission, shards)
         click.echo(
             f"Submitted {len(shards)} of {cluster.jobs} shard(s) as job {array}, "
             f"and the summary as job {summary}."

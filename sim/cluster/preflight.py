@@ -15,7 +15,7 @@ from sim.support.errors import StudyError
 
 
 def record_path(logs: Path) -> Path:
-    """The name follows the content, so jobs still queued keep the record they were given."""
+    """Return the record's path, which follows its content so that queued jobs keep their own."""
     return logs / f"software-{hashlib.sha256(_record().encode()).hexdigest()[:8]}.json"
 
 

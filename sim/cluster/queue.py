@@ -11,7 +11,7 @@ from pathlib import Path
 from sim.cluster.systems import BatchSystem
 from sim.support.errors import InputError, StudyError
 
-PATIENCE = 120
+_COMMAND_SECONDS = 120
 
 
 def require_installed(system: BatchSystem) -> None:
@@ -26,7 +26,7 @@ def require_installed(system: BatchSystem) -> None:
 
 def submit(system: BatchSystem, script: str, logs: Path) -> str:
     """Submit a script from the folder that is to hold its log, and return the job's id."""
-    answer = _ask([system.submit], script, logs)
+    answer = _run([system.submit], script, logs)
     match = re.search(system.accepted, answer, re.MULTILINE)
     if match is None:
         raise StudyError(
@@ -40,13 +40,13 @@ def cancel(system: BatchSystem, ids: Collection[str]) -> None:
     """Cancel jobs. It is no error that one has already ended."""
     if ids:
         with suppress(StudyError):
-            _ask([system.cancel, *ids])
+            _run([system.cancel, *ids])
 
 
 def unfinished(system: BatchSystem) -> set[str] | None:
     """The numbers of this user's waiting and running jobs, or None if the system does not say."""
     try:
-        answer = _ask([*system.listing, getpass.getuser()])
+        answer = _run([*system.listing, getpass.getuser()])
     except StudyError as error:
         # Some releases of LSF report an empty queue as a failure.
         return set() if "No unfinished job found" in str(error) else None
@@ -58,7 +58,7 @@ def number(job_id: str) -> str:
     return re.split(r"\D", job_id)[0]
 
 
-def _ask(command: list[str], text: str = "", folder: Path | None = None) -> str:
+def _run(command: list[str], text: str = "", folder: Path | None = None) -> str:
     try:
         # In a session of its own, so that Ctrl-C cannot come between a job and its id.
         done = subprocess.run(
@@ -68,7 +68,7 @@ def _ask(command: list[str], text: str = "", folder: Path | None = None) -> str:
             capture_output=True,
             encoding="utf-8",
             errors="surrogateescape",
-            timeout=PATIENCE,
+            timeout=_COMMAND_SECONDS,
             start_new_session=True,
         )
     except (OSError, subprocess.TimeoutExpired) as error:

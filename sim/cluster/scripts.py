@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from sim.cluster.preflight import record_path
-from sim.cluster.systems import SYSTEMS, BatchSystem, Request
+from sim.cluster.systems import SYSTEMS, BatchSystem, JobRequest
 from sim.cluster.tls import Credentials
 from sim.design.cluster import DEFAULT_MEBIBYTES_A_CORE, ClusterSettings, usable_part
 from sim.design.settings import Settings
@@ -77,7 +77,7 @@ class Submission:
         return shlex.quote(str(Path(self.settings.python or sys.executable).expanduser()))
 
     def job_name(self, role: str) -> str:
-        """A name that every system takes: it starts with a letter and has no punctuation."""
+        """Return a name that every system takes: letters, digits and hyphens, a letter first."""
         words = re.findall(r"[A-Za-z0-9]+", self.name)
         return "-".join([role, *words])[:40].rstrip("-")
 
@@ -85,7 +85,10 @@ class Submission:
 def worker_script(
     submission: Submission, address: str, name: str, credentials: Credentials | None
 ) -> str:
-    """A job with one single-threaded Dask worker a core, named NAME or NAME-0, NAME-1, ..."""
+    """Return a job that runs a single-threaded Dask worker on each core.
+
+    The workers are called NAME, or NAME-0, NAME-1, ...
+    """
     settings = submission.settings
     # Even without a dashboard a worker serves some pages, and TLS does not cover those.
     options = ["--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
@@ -94,8 +97,8 @@ def worker_script(
         options += ["--tls-cert", credentials.certificate, "--tls-key", credentials.key]
     job = _jobqueue_job(
         submission,
-        _full_size(submission, "worker"),
-        [*_opening(submission), *WORKER_ENVIRONMENT, _time_left(settings.lifetime_seconds)],
+        _full_request(submission, "worker"),
+        [*_preamble(submission), *WORKER_ENVIRONMENT, _time_left(settings.lifetime_seconds)],
         scheduler=shlex.quote(address),
         name=name,
         python=f"exec {submission.python}",
@@ -106,7 +109,7 @@ def worker_script(
 
 
 def array_script(submission: Submission, shards: Sequence[int]) -> str:
-    """An array with a job for each of these shards.
+    """Return an array with a job for each of these shards.
 
     Its indices are always 1, 2, ... and are mapped to shards in the script, since PBS and Grid
     Engine take only ranges. One shard is a plain job, since PBS has no array of one.
@@ -117,7 +120,7 @@ def array_script(submission: Submission, shards: Sequence[int]) -> str:
     workers = settings.cores if settings.cores > 1 else 0
     return _script(
         submission,
-        replace(_full_size(submission, "shard"), count=len(shards)),
+        replace(_full_request(submission, "shard"), count=len(shards)),
         f"shards=({' '.join(map(str, shards))})",
         _time_left(settings.lifetime_seconds, submission.run.max_time),
         f"exec {_command(submission, 'run', *submission.arguments)} --workers {workers} "
@@ -126,19 +129,19 @@ def array_script(submission: Submission, shards: Sequence[int]) -> str:
 
 
 def summary_script(submission: Submission, after: str) -> str:
-    """A job that waits for an array to end, however it ends, and reports what there is."""
+    """Return a job that waits for an array to end, however it ends, and reports on its rows."""
     steps = ["summary", *(["report"] if submission.run.figures else []), "status"]
     return _script(
         submission,
-        replace(_one_core(submission, "summary"), after=after),
+        replace(_one_core_request(submission, "summary"), after=after),
         *(f"{_command(submission, step, str(submission.folder))} || failed=$?" for step in steps),
         'exit "${failed:-0}"',
     )
 
 
 def driver_script(submission: Submission, options: Sequence[str]) -> str:
-    """A job that runs ``submit`` with these further options, so that its user can log out."""
-    request = _one_core(submission, "driver")
+    """Return a job that runs ``submit`` with these further options, so its user can log out."""
+    request = _one_core_request(submission, "driver")
     return _script(
         submission,
         request,
@@ -148,9 +151,9 @@ def driver_script(submission: Submission, options: Sequence[str]) -> str:
     )
 
 
-def _full_size(submission: Submission, role: str) -> Request:
+def _full_request(submission: Submission, role: str) -> JobRequest:
     settings = submission.settings
-    return Request(
+    return JobRequest(
         submission.job_name(role),
         submission.logs,
         settings.cores,
@@ -159,8 +162,8 @@ def _full_size(submission: Submission, role: str) -> Request:
     )
 
 
-def _one_core(submission: Submission, role: str) -> Request:
-    return Request(
+def _one_core_request(submission: Submission, role: str) -> JobRequest:
+    return JobRequest(
         submission.job_name(role),
         submission.logs,
         1,
@@ -169,13 +172,13 @@ def _one_core(submission: Submission, role: str) -> Request:
     )
 
 
-def _script(submission: Submission, request: Request, *commands: str) -> str:
+def _script(submission: Submission, request: JobRequest, *commands: str) -> str:
     job = _jobqueue_job(submission, request, [], name=request.name)
-    return "\n".join([job.shebang, "", job.job_header, *_opening(submission), *commands, ""])
+    return "\n".join([job.shebang, "", job.job_header, *_preamble(submission), *commands, ""])
 
 
 def _jobqueue_job(
-    submission: Submission, request: Request, prologue: list[str], **worker: Any
+    submission: Submission, request: JobRequest, prologue: list[str], **worker: Any
 ) -> Any:
     settings, system = submission.settings, submission.system
     ours = [
@@ -199,7 +202,7 @@ def _jobqueue_job(
     return getattr(module, system.job_class)(**keywords, **worker)
 
 
-def _opening(submission: Submission) -> list[str]:
+def _preamble(submission: Submission) -> list[str]:
     record = shlex.quote(str(record_path(submission.logs)))
     return [
         f"cd {shlex.quote(str(submission.working_folder))} || exit",
@@ -209,7 +212,7 @@ def _opening(submission: Submission) -> list[str]:
 
 
 def _time_left(lifetime: float, max_time: float | None = None) -> str:
-    """Sets $seconds. Bash's $SECONDS is the time that the job has used, in a slow prologue say."""
+    """Return a command that sets $seconds to the time left. Bash's $SECONDS is the time used."""
     whole = math.floor(min(lifetime, max_time or lifetime))
     return f"seconds=$(({whole} > SECONDS ? {whole} - SECONDS : 1))"
 

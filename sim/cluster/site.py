@@ -11,7 +11,10 @@ from sim.design.cluster import ClusterSettings
 def combined_settings(
     section: ClusterSettings | None, site: Path | None, options: Mapping[str, Any]
 ) -> ClusterSettings:
-    """A site's file holds the section's keys, with or without the line ``cluster:`` above them."""
+    """Merge the three sources of settings, and check the result.
+
+    A site's file holds the section's keys, with or without the line ``cluster:`` above them.
+    """
     values = section.model_dump(exclude_unset=True) if section else {}
     if site is not None:
         document = read_document(site)

@@ -11,7 +11,7 @@ from sim.support.quantities import clock
 
 
 @dataclass(frozen=True)
-class Request:
+class JobRequest:
     """What one job, or each job of an array, asks for.
 
     ``name`` has only letters, digits and hyphens. The job is submitted from ``logs``, and writes
@@ -48,8 +48,8 @@ class BatchSystem:
     """
 
     job_class: str
-    keywords: Callable[[Request, ClusterSettings], dict[str, Any]]
-    directives: Callable[[Request, ClusterSettings], list[str]]
+    keywords: Callable[[JobRequest, ClusterSettings], dict[str, Any]]
+    directives: Callable[[JobRequest, ClusterSettings], list[str]]
     index: str
     submit: str
     accepted: str
@@ -57,7 +57,7 @@ class BatchSystem:
     listing: tuple[str, ...]
 
 
-def _slurm_keywords(job: Request, settings: ClusterSettings) -> dict[str, Any]:
+def _slurm_keywords(job: JobRequest, settings: ClusterSettings) -> dict[str, Any]:
     return {
         "account": settings.account,
         "walltime": clock(job.seconds),
@@ -65,7 +65,7 @@ def _slurm_keywords(job: Request, settings: ClusterSettings) -> dict[str, Any]:
     }
 
 
-def _slurm_directives(job: Request, settings: ClusterSettings) -> list[str]:
+def _slurm_directives(job: JobRequest, settings: ClusterSettings) -> list[str]:
     # Slurm would expand a % in the working folder too, so the log's whole path is spelled out.
     folder = str(job.logs).replace("%", "%%").replace('"', '\\"')
     ending = "%A.%a" if job.count > 1 else "%j"
@@ -77,11 +77,11 @@ def _slurm_directives(job: Request, settings: ClusterSettings) -> list[str]:
     return lines
 
 
-def _pbs_keywords(job: Request, settings: ClusterSettings) -> dict[str, Any]:
+def _pbs_keywords(job: JobRequest, settings: ClusterSettings) -> dict[str, Any]:
     return {"account": settings.account, "walltime": clock(job.seconds)}
 
 
-def _pbs_directives(job: Request, settings: ClusterSettings) -> list[str]:
+def _pbs_directives(job: JobRequest, settings: ClusterSettings) -> list[str]:
     lines = ["-S /bin/bash", "-j oe"]
     if job.count > 1:
         # PBS Professional takes only arrays that may be rerun.
@@ -91,7 +91,7 @@ def _pbs_directives(job: Request, settings: ClusterSettings) -> list[str]:
     return lines
 
 
-def _sge_keywords(job: Request, settings: ClusterSettings) -> dict[str, Any]:
+def _sge_keywords(job: JobRequest, settings: ClusterSettings) -> dict[str, Any]:
     # Requests are for each slot. h_vmem would cap address space, of which numba reserves much.
     return {
         "project": settings.account,
@@ -100,7 +100,7 @@ def _sge_keywords(job: Request, settings: ClusterSettings) -> dict[str, Any]:
     }
 
 
-def _sge_directives(job: Request, settings: ClusterSettings) -> list[str]:
+def _sge_directives(job: JobRequest, settings: ClusterSettings) -> list[str]:
     # By default Grid Engine ignores a script's first line and uses csh.
     lines = ["-S /bin/bash"]
     if job.cores > 1:
@@ -112,7 +112,7 @@ def _sge_directives(job: Request, settings: ClusterSettings) -> list[str]:
     return lines
 
 
-def _lsf_keywords(job: Request, settings: ClusterSettings) -> dict[str, Any]:
+def _lsf_keywords(job: JobRequest, settings: ClusterSettings) -> dict[str, Any]:
     hours, minutes = divmod(math.ceil(job.seconds / 60), 60)
     keywords = {"project": settings.account, "walltime": f"{hours:02}:{minutes:02}"}
     if job.count > 1:
@@ -120,7 +120,7 @@ def _lsf_keywords(job: Request, settings: ClusterSettings) -> dict[str, Any]:
     return keywords
 
 
-def _lsf_directives(job: Request, settings: ClusterSettings) -> list[str]:
+def _lsf_directives(job: JobRequest, settings: ClusterSettings) -> list[str]:
     lines = [f"-o {job.name}.o{'%J.%I' if job.count > 1 else '%J'}"]
     if job.after:
         lines.append(f'-w "ended({job.after})"')

@@ -14,7 +14,7 @@ from sim.support.errors import StudyError
 
 @dataclass(frozen=True)
 class Credentials:
-    """Driver and workers all show one self-signed certificate, and trust no other."""
+    """The one self-signed certificate that the driver and its workers show and trust."""
 
     folder: Path
 
@@ -37,7 +37,7 @@ class Credentials:
 
 @contextmanager
 def temporary_credentials(parent: Path) -> Iterator[Credentials]:
-    """Fresh credentials in a private folder, which is removed afterwards.
+    """Make fresh credentials in a private folder, and remove it afterwards.
 
     The key is a file, not part of the job script, because batch systems let others read scripts.
     """

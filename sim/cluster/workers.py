@@ -11,17 +11,17 @@ import psutil
 from distributed import Client, Scheduler, Security, SpecCluster
 from distributed.utils import silence_logging_cmgr
 
-from sim.cluster.load import Load, Meter
-from sim.cluster.pool import Pool
+from sim.cluster.autoscaler import Autoscaler
 from sim.cluster.preflight import write_record
 from sim.cluster.scripts import Submission, worker_script
 from sim.cluster.tls import temporary_credentials
+from sim.cluster.workload import Workload, WorkloadMeter
 from sim.design.cluster import ClusterSettings
 from sim.support.errors import InputError
 
 
 def driver_interface(settings: ClusterSettings) -> str | None:
-    """The interface on which the scheduler listens; None for all of them."""
+    """Return the interface on which the scheduler listens, or None for all of them."""
     interface = settings.driver_interface or settings.interface
     known = psutil.net_if_addrs()
     if interface is not None and interface not in known:
@@ -34,7 +34,7 @@ def driver_interface(settings: ClusterSettings) -> str | None:
 
 @contextmanager
 def batch_workers(submission: Submission, say: Callable[[str], None]) -> Iterator[Client]:
-    """A client whose workers come and go as the queue allows. Leaving cancels all the jobs."""
+    """Yield a client whose workers are batch jobs, and cancel all the jobs afterwards."""
     settings = submission.settings
     write_record(submission.logs)
     _allow_many_sockets()
@@ -50,7 +50,7 @@ def batch_workers(submission: Submission, say: Callable[[str], None]) -> Iterato
             )
         # The cluster's own silence_logs ends too soon: closing sockets can still log a traceback.
         stack.enter_context(silence_logging_cmgr(logging.CRITICAL))
-        meter = Meter()
+        meter = WorkloadMeter()
         options = {
             "plugins": [meter],
             "protocol": "tls" if settings.tls else "tcp",
@@ -69,36 +69,38 @@ def batch_workers(submission: Submission, say: Callable[[str], None]) -> Iterato
         )
         client = stack.enter_context(Client(cluster, set_as_default=False))
         address = cluster.scheduler_address
-        pool = Pool(
+        autoscaler = Autoscaler(
             submission, lambda name: worker_script(submission, address, name, credentials), say
         )
-        stack.callback(pool.close)
+        stack.callback(autoscaler.close)
         say(
             f"Submitting up to {settings.jobs} job(s) of {settings.cores} worker(s), to connect "
             f"to {address}. Their logs go to {submission.logs}."
         )
         stack.enter_context(
-            _tended(pool, lambda: cluster.sync(meter.load, cluster.scheduler), client)
+            _autoscaling(autoscaler, lambda: cluster.sync(meter.load, cluster.scheduler), client)
         )
         yield client
 
 
 @contextmanager
-def _tended(pool: Pool, load: Callable[[], Load], client: Client) -> Iterator[None]:
-    """Tend the pool in a thread. If that fails, end the run by closing its client."""
+def _autoscaling(
+    autoscaler: Autoscaler, load: Callable[[], Workload], client: Client
+) -> Iterator[None]:
+    """Run the autoscaler in a thread. If it fails, end the run by closing its client."""
     finished = threading.Event()
     failures: list[Exception] = []
 
-    def tend() -> None:
+    def keep_scaling() -> None:
         try:
             pause = 0
             while not finished.wait(pause):
-                pause = 0 if pool.tend(load(), time.monotonic()) else 1
+                pause = 0 if autoscaler.step(load(), time.monotonic()) else 1
         except Exception as error:
             failures.append(error)
             client.close()
 
-    thread = threading.Thread(target=tend, name="batch jobs", daemon=True)
+    thread = threading.Thread(target=keep_scaling, name="batch jobs", daemon=True)
     thread.start()
     try:
         yield
@@ -110,7 +112,7 @@ def _tended(pool: Pool, load: Callable[[], Load], client: Client) -> Iterator[No
 
 
 def _allow_many_sockets() -> None:
-    """Each worker holds several sockets open, and the usual soft limit is 1,024 files."""
+    """Raise the limit on open files, often 1,024, since each worker holds several sockets."""
     with suppress(ValueError, OSError):
         _, most = resource.getrlimit(resource.RLIMIT_NOFILE)
         resource.setrlimit(resource.RLIMIT_NOFILE, (most, most))

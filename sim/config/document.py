@@ -17,6 +17,7 @@ from ruamel.yaml.error import YAMLError
 from ruamel.yaml.nodes import MappingNode, Node, ScalarNode, SequenceNode
 
 from estimators.support.spelling import key_suggestion
+from estimators.support.validation import first_problem
 from sim.config.text import TAB, key_of, read_text
 from sim.support.errors import InputError
 
@@ -43,7 +44,7 @@ class Document:
     lines: Mapping[Place, int] = field(default_factory=dict)
 
     def error(self, place: Place, message: str) -> InputError:
-        """An error that names the file, the line and the key."""
+        """Return an error that names the file, the line and the key."""
         enclosing = (place[:length] for length in range(len(place), -1, -1))
         line = next((self.lines[outer] for outer in enclosing if outer in self.lines), None)
         key = ".".join(part for part in place if isinstance(part, str))
@@ -52,7 +53,7 @@ class Document:
         return InputError("".join(c if c.isprintable() else ascii(c)[1:-1] for c in text))
 
     def unknown_key(self, place: Place, known: Iterable[str]) -> InputError:
-        """The error for the key at the end of a place."""
+        """Return the error for an unknown key, which is the last part of `place`."""
         key, names = str(place[-1]), list(known)
         if re.search(r"\w[:=]\S", key):
             hint = " Write a colon and a space between a key and its value."
@@ -65,31 +66,29 @@ class Document:
         try:
             return model.model_validate(values)
         except ValidationError as error:
-            # A misspelt key also shows as a missing one, and is the more useful to hear of.
-            first = min(error.errors(), key=lambda found: found["type"] != "extra_forbidden")
-        inner = (*place, *first["loc"])
-        if first["type"] == "extra_forbidden":
-            raise self.unknown_key(inner, _model_at(model, first["loc"][:-1]).model_fields)
-        if first["type"] == "missing":
+            problem = first_problem(error)
+        inner, cause = (*place, *problem.place), problem.cause
+        if problem.kind == "extra_forbidden":
+            raise self.unknown_key(inner, _model_at(model, problem.place[:-1]).model_fields)
+        if problem.kind == "missing":
             raise self.error(inner, f"{inner[-1]} is missing. Add it.")
-        if first["type"] == "model_type":
-            raise self.error(inner, f"expected 'key: value' lines, not {shown(first['input'])}.")
-        cause = first["msg"].removeprefix("Value error, ").rstrip(".")
-        if first["loc"]:
-            cause = f"{shown(first['input'])} is not valid: {cause[0].lower()}{cause[1:]}"
-            cause += f".{spelling_hint(first['input'])}"
+        if problem.kind == "model_type":
+            raise self.error(inner, f"expected 'key: value' lines, not {shown(problem.value)}.")
+        if problem.place:
+            cause = f"{shown(problem.value)} is not valid: {cause[0].lower()}{cause[1:]}"
+            cause += f".{spelling_hint(problem.value)}"
         raise self.error(inner, cause)
 
 
 def shown(value: Any) -> str:
-    """A value, short enough for a message."""
+    """Format a value briefly enough for a message."""
     short = reprlib.Repr()
     short.maxstring = 80
     return "an empty value" if value is None else short.repr(value)
 
 
 def spelling_hint(value: Any) -> str:
-    """A sentence, with a leading space, on text that was probably meant as numbers."""
+    """Return advice, after a space, if the value is text that was probably meant as numbers."""
     if not isinstance(value, str):
         return ""
     if re.fullmatch(r"[\d.]+ ?%", value):
@@ -185,7 +184,7 @@ class _Builder:
         return values
 
     def _refuse_grouped_digits(self, node: SequenceNode, place: Place) -> None:
-        """YAML reads [1,000] as two numbers, and [0,2, 0,4] as four."""
+        """Refuse commas inside numbers: YAML reads [1,000] as two numbers, and [0,2, 0,4] as four."""
         pairs = [
             (left, right)
             for left, right in zip(node.value, node.value[1:], strict=False)

@@ -21,7 +21,7 @@ Placed = tuple[Estimator, Place]
 def read_estimators(
     document: Document, entries: Any, place: Place, functions: Functions, time_limit: float
 ) -> list[Placed]:
-    """Every estimator of a list, of a mapping from names to options, or of a lone name."""
+    """Read the estimators of a list, of a mapping from names to options, or of a lone name."""
     if not entries:
         raise document.error(place, "there are no estimators. Name some, such as [exact, gph].")
     if isinstance(entries, Mapping):
@@ -46,7 +46,7 @@ def read_estimators(
 
 
 def _split(document: Document, entry: Any, place: Place) -> tuple[Any, dict[str, Any], Place]:
-    """An entry's name, its options, and the place of the options."""
+    """Return an entry's name, its options, and the place of the options."""
     if isinstance(entry, str) or callable(entry):
         return entry, {}, place
     if not isinstance(entry, Mapping) or not entry:
@@ -116,7 +116,7 @@ def _built_in(
 
 
 def _option_axis(document: Document, value: Any, place: Place, is_list: bool) -> Axis:
-    """Chosen lags such as [1, 12] are one value; a list of lists is their grid."""
+    """Return an option's values. Lags such as [1, 12] are one value, and a list of lists a grid."""
     if not is_list:
         return axis(document, value, place)
     if isinstance(value, list) and not any(isinstance(item, list) for item in value):
@@ -175,7 +175,7 @@ def _own(
 
 
 def _label(name: str, label: str | None, values: dict[str, Any], axes: dict[str, Axis]) -> str:
-    """The user's label, told apart by the options that vary; or the name with its options."""
+    """Return the user's label with the options that vary, or else the name with all its options."""
     if label is None:
         return call_text(name, values)
     varying = {k: v for k, v in values.items() if len(axes[k]) > 1 and f"{{{k}}}" not in label}

@@ -13,13 +13,13 @@ from sim.usercode.function import Signature, UserFunction
 
 
 def names_function(entry: Any) -> bool:
-    """Whether an entry is a user's function, and not the name of a method."""
+    """Return whether an entry is a user's function, and not the name of a method."""
     return callable(entry) or (isinstance(entry, str) and (":" in entry or entry.endswith(".py")))
 
 
 @dataclass
 class Functions:
-    """The functions of one config. Paths are relative to `folder`."""
+    """The user's functions of one config, each loaded once. Paths are relative to `folder`."""
 
     folder: Path
     found: dict[Any, tuple[UserFunction, Signature]] = field(default_factory=dict)

@@ -34,19 +34,19 @@ class Point:
 
 
 def holds_list(annotation: Any) -> bool:
-    """Whether one value of a field can itself be a list."""
+    """Return whether one value of a field can itself be a list."""
     return get_origin(annotation) is tuple or any(map(holds_list, get_args(annotation)))
 
 
 def axis(document: Document, value: Any, place: Place) -> Axis:
-    """The values of one key."""
+    """Return the values of one key, given as a value, a list or a range."""
     if isinstance(value, Mapping) and value.keys() & {"from", "to", "step"}:
         return [(item, place) for item in _range(document, value, place)]
     return items(document, value, place)
 
 
 def items(document: Document, value: Any, place: Place) -> Axis:
-    """The items of a list, or a lone value as a list of one."""
+    """Return the items of a list, or a lone value as a list of one."""
     if not isinstance(value, list):
         return [(value, place)]
     if not value:
@@ -57,7 +57,7 @@ def items(document: Document, value: Any, place: Place) -> Axis:
 def points(
     document: Document, axes: Mapping[str, Axis], place: Place, most: int, what: str
 ) -> list[Point]:
-    """Every combination; the last axis varies fastest."""
+    """Return every combination of the axes' values, the last axis varying fastest."""
     if (count := math.prod(map(len, axes.values()))) > most:
         sizes = ", ".join(f"{len(axes[name])} of {name}" for name in axes if len(axes[name]) > 1)
         raise document.error(

@@ -25,9 +25,32 @@ Source = str | Path | Mapping[str, Any]
 def load_study(
     config: Source, replications: int | None = None, estimators: Sequence[Any] = ()
 ) -> Study:
-    """Read and check a config: a path, the name of a shipped config, or a mapping.
+    """Read and check a config, without running it.
 
-    `replications` replaces the config's, and `estimators` are added to every cell.
+    Parameters
+    ----------
+    config : str, Path or mapping
+        A YAML file, the name of a shipped config, or a mapping with a config's keys.
+    replications : int, optional
+        A number to use in place of the config's.
+    estimators : sequence, default ()
+        Estimators to add to every cell: names, mappings from a name to options, or functions.
+
+    Returns
+    -------
+    Study
+        The cells, each with its estimators, and the config's other settings.
+
+    Raises
+    ------
+    InputError
+        If the config is not valid. The message names the file, the line and the key.
+
+    Examples
+    --------
+    >>> study = load_study({"process": {"d": [0.1, 0.3], "n": 100}, "estimators": ["gph"]})
+    >>> [cell.name for cell in study.cells]
+    ['d=0.1 n=100', 'd=0.3 n=100']
     """
     path = None if isinstance(config, Mapping) else find_config(config)
     document = Document("The config", _plain(config)) if path is None else read_document(path)
@@ -55,7 +78,7 @@ def load_study(
 
 
 def _plain(value: Any) -> Any:
-    """Python's many kinds of list and number, as the few that YAML gives."""
+    """Convert Python's many kinds of list and number to the few that YAML gives."""
     if isinstance(value, np.ndarray | np.generic):
         return value.tolist()
     if isinstance(value, Mapping):
@@ -81,7 +104,7 @@ def _top(document: Document) -> Config:
 def _cells(
     document: Document, top: Config, functions: Functions, added: Sequence[Any]
 ) -> tuple[Cell, ...]:
-    """The union of the blocks' grids, each cell with the estimators of every block it is in."""
+    """Return the union of the blocks' grids, each cell with the estimators of all its blocks."""
     by_label: dict[str, Estimator] = {}
 
     def read(source: Document, entries: Any, place: Place) -> list[Placed]:

@@ -20,7 +20,7 @@ _SHARED = ("d", "n", "ar", "ma")
 def block_cells(
     document: Document, block: Any, place: Place, functions: Functions, time_limit: float
 ) -> list[Cell]:
-    """The cells of one block, as yet without estimators."""
+    """Return the cells of one block, as yet without estimators."""
     if not isinstance(block, Mapping) or not block:
         raise document.error(
             place, "the grid is empty. Give the process's values, such as {d: [0, 0.4], n: 500}."

@@ -108,7 +108,7 @@ def _mapping(properties: Schema) -> Schema:
 
 
 def _laid_out(value: Any, indent: str = "") -> str:
-    """JSON with about a line for each option, so that a change to one shows as one line."""
+    """Write JSON with about a line for each option, so that a change to one shows as one line."""
     text, inner = json.dumps(value), f"{indent} "
     if len(text) < 700 or not isinstance(value, dict | list):
         return text

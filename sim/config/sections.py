@@ -16,7 +16,7 @@ MOST_FILES = 200_000
 
 
 def as_seconds(value: Any) -> float:
-    """A length of time from a number of seconds, or from text such as 15m or 1:30:00."""
+    """Read a length of time from a number of seconds, or from text such as 15m or 1:30:00."""
     try:
         seconds = float(str(value))
     except ValueError:

@@ -7,7 +7,7 @@ from sim.support.errors import InputError
 
 
 def shipped_configs() -> dict[str, Path]:
-    """By name. A wheel has them inside the package, and a checkout beside it."""
+    """Return the paths by name. A wheel has them inside the package, and a checkout beside it."""
     package = Path(__file__).resolve().parents[1]
     installed = package / "shipped_configs"
     folder = installed if installed.is_dir() else package.parent / "configs"
@@ -15,7 +15,7 @@ def shipped_configs() -> dict[str, Path]:
 
 
 def find_config(name: str | Path) -> Path:
-    """The file at a path, or else the shipped config of that name."""
+    """Return the file at a path, or else the shipped config of that name."""
     path, shipped = Path(name).expanduser(), shipped_configs()
     try:
         if path.exists() and not path.is_dir():

@@ -21,7 +21,7 @@ LEAST_MEBIBYTES_A_CORE = 500
 
 
 def usable_part(walltime: float) -> float:
-    """The seconds of a walltime that leave a job time to stop in good order."""
+    """Return the seconds of a walltime that a job can use and still stop in good order."""
     return walltime - min(walltime / 10, 600)
 
 
@@ -54,7 +54,7 @@ def _one_word(text: str) -> str:
 
 
 Duration = Annotated[str, BeforeValidator(_as_clock)]
-Memory = Annotated[str, BeforeValidator(_as_memory)]
+MemorySize = Annotated[str, BeforeValidator(_as_memory)]
 Line = Annotated[str, AfterValidator(_one_line)]
 Word = Annotated[str, AfterValidator(_one_word)]
 Lines = Annotated[tuple[Line, ...], BeforeValidator(_as_list)]
@@ -81,8 +81,8 @@ class ClusterSettings(BaseModel):
         0, ge=0, description="Worker jobs to keep even when there is no work for them (dask)."
     )
     cores: int = Field(1, ge=1, le=1024, description="Cores of a job; each runs one worker.")
-    memory: Memory | None = Field(
-        None, description="Memory of a job, such as 8GB. The default is 2GB a core."
+    memory: MemorySize | None = Field(
+        None, description="MemorySize of a job, such as 8GB. The default is 2GB a core."
     )
     walltime: Duration = Field(
         "01:00:00", description="Time limit of a job: 12:00:00, 2-00:00:00, 12h or 90m."

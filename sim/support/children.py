@@ -19,7 +19,7 @@ _THREAD_COUNTS = (
 
 
 def start_module(module: str, *arguments: str, **options: Any) -> subprocess.Popen[bytes]:
-    """With one BLAS thread, this process's import path, and a pipe to its standard input."""
+    """Run a module with one BLAS thread, this process's import path, and a pipe as its input."""
     # Ours may have been imported from the working folder, which can change afterwards.
     path = [*(str(Path(entry).absolute()) for entry in sys.path), str(Path(__file__).parents[2])]
     environment = os.environ | dict.fromkeys(_THREAD_COUNTS, "1")

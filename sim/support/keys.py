@@ -7,12 +7,12 @@ from typing import Any
 
 
 def canonical(value: Any) -> str:
-    """JSON that does not depend on the order of keys, or on how a number was spelt."""
+    """Return JSON that does not depend on the order of keys, or on how a number was spelt."""
     return json.dumps(_respelt(value), sort_keys=True, separators=(",", ":"))
 
 
 def digest(text: str) -> str:
-    """Twelve hexadecimal digits: 10,000 cells collide with probability 2e-7."""
+    """Hash text to twelve hexadecimal digits; 10,000 cells collide with probability 2e-7."""
     return hashlib.sha256(text.encode(errors="backslashreplace")).hexdigest()[:12]
 
 

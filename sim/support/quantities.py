@@ -20,7 +20,7 @@ _MEBIBYTES = {"m": 1, "g": 1024, "t": 1024**2}
 
 
 def parse_duration(text: str) -> float:
-    """Seconds in ``12:00:00``, ``2-00:00:00``, ``90m`` or ``1h 30m``.
+    """Return the seconds in ``12:00:00``, ``2-00:00:00``, ``90m`` or ``1h 30m``.
 
     ``12:00`` and a bare number are refused, because batch systems disagree on them: ``12:00`` is
     twelve minutes to Slurm and twelve hours to LSF.
@@ -39,14 +39,14 @@ def parse_duration(text: str) -> float:
 
 
 def clock(seconds: float) -> str:
-    """A length of time as hours:minutes:seconds, rounded up."""
+    """Format a length of time as hours:minutes:seconds, rounded up."""
     minutes, second = divmod(math.ceil(seconds), 60)
     hour, minute = divmod(minutes, 60)
     return f"{hour:02}:{minute:02}:{second:02}"
 
 
 def parse_memory(text: str) -> int:
-    """Mebibytes in ``4GB``, ``4G`` or ``4GiB``, which all mean 4096, as to batch systems."""
+    """Return the mebibytes in ``4GB``, ``4G`` or ``4GiB``: 4096 in each, as for batch systems."""
     match = _MEMORY.fullmatch(text.strip().lower())
     if match is None:
         raise ValueError(f"{text!r} is not an amount of memory. Give a unit, as in 4GB or 800MB")

@@ -10,10 +10,12 @@ Spans = tuple[range, ...]
 
 
 def count(spans: Iterable[range]) -> int:
+    """Count the replications in the ranges."""
     return sum(map(len, spans))
 
 
 def union(spans: Iterable[range]) -> Spans:
+    """Merge ranges, which may overlap and be in any order."""
     joined: list[range] = []
     for span in sorted(filter(None, spans), key=lambda span: span.start):
         if joined and span.start <= joined[-1].stop:
@@ -24,6 +26,7 @@ def union(spans: Iterable[range]) -> Spans:
 
 
 def without(spans: Spans, removed: Spans) -> Spans:
+    """Return the replications of `spans` that are not in `removed`."""
     kept, k = [], 0
     for span in spans:
         start = span.start
@@ -38,11 +41,12 @@ def without(spans: Spans, removed: Spans) -> Spans:
 
 
 def overlap(first: range, second: range) -> range:
+    """Return the replications that two ranges share."""
     return range(max(first.start, second.start), min(first.stop, second.stop))
 
 
 def split(spans: Spans, size: int) -> tuple[Spans, Spans]:
-    """The first `size` replications, and the rest."""
+    """Return the first `size` replications, and the rest."""
     for k, span in enumerate(spans):
         if size < len(span):
             return (*spans[:k], *filter(None, [span[:size]])), (span[size:], *spans[k + 1 :])
@@ -51,10 +55,11 @@ def split(spans: Spans, size: int) -> tuple[Spans, Spans]:
 
 
 def as_numbers(spans: Spans) -> Integers:
+    """List the replications one by one."""
     return np.concatenate([np.arange(span.start, span.stop) for span in (range(0), *spans)])
 
 
 def as_spans(numbers: Integers) -> Spans:
-    """From distinct numbers in increasing order."""
+    """Return the ranges that hold these distinct, increasing numbers."""
     runs = np.split(numbers, np.flatnonzero(np.diff(numbers) != 1) + 1)
     return tuple(range(int(run[0]), int(run[-1]) + 1) for run in runs if len(run))

@@ -229,7 +229,7 @@ def private_mounts(tmp_path):
     unshare = ("unshare", "--user", "--map-root-user", "--mount")
     probe = [*unshare, "mount", "-t", "tmpfs", "none", tmp_path]
     if not shutil.which("unshare") or subprocess.run(probe, capture_output=True).returncode:
-        pytest.skip("this machine does not allow private mounts")
+        pytest.skip("this machine does not allow private mounts: enable user namespaces")
     return lambda script, folder: (*unshare, "sh", "-c", script, folder)
 
 

@@ -26,7 +26,7 @@ FIX = "Start the workers in the driver's environment (for submit, set python or 
 
 @cache
 def software() -> dict[str, str]:
-    """The versions that a worker must share with its driver."""
+    """Return the versions that a worker must share with its driver."""
     versions = {"Python": platform.python_version(), **{name: _version(name) for name in PACKAGES}}
     releases = {name: ".".join(version.split(".")[:2]) for name, version in versions.items()}
     return {**releases, "arfima-sim": f"{_version('arfima-sim')} (source {_source_hash()})"}
@@ -64,7 +64,9 @@ def check_workers(client: Client, folder: Path, workers: list[str] | None = None
     must also see a file that the driver has just made.
     """
     with tempfile.NamedTemporaryFile(dir=folder.resolve(), prefix=".probe-") as token:
-        answers = client.run(_objection, software(), token.name, workers=workers, on_error="return")
+        answers = client.run(
+            _worker_problem, software(), token.name, workers=workers, on_error="return"
+        )
     for address, answer in sorted(answers.items()):
         if isinstance(answer, str):
             raise StudyError(f"{answer} (The worker is {address}.)")
@@ -73,7 +75,7 @@ def check_workers(client: Client, folder: Path, workers: list[str] | None = None
             raise StudyError(f"The worker {address} cannot load arfima-sim: {answer!r}. {FIX}")
 
 
-def _objection(expected: Mapping[str, str], token: str) -> str | None:
+def _worker_problem(expected: Mapping[str, str], token: str) -> str | None:
     folder = Path(token).parent
     try:
         require_software(expected)
@@ -97,7 +99,7 @@ def _version(package: str) -> str:
 
 
 def _source_hash() -> str:
-    """Tells apart two checkouts that carry the same version number."""
+    """Hash the source code, to tell apart two checkouts that carry the same version number."""
     root = Path(__file__).parents[3]
     digest = hashlib.sha256()
     for package in ("estimators", "sim"):

@@ -20,7 +20,7 @@ _MOST_DEATHS_A_WORKER = 6
 
 
 class LocalWorkers:
-    """Worker processes, replaced when they die."""
+    """The worker processes of a local cluster, which are replaced when they die."""
 
     def __init__(self) -> None:
         self.processes: list[subprocess.Popen[bytes]] = []
@@ -35,8 +35,11 @@ class LocalWorkers:
         for process in self.processes:
             self._tell_address(process)
 
-    def revive(self) -> None:
-        """Set `deaths` to zero whenever work gets done: only dying again and again is an error."""
+    def replace_dead(self) -> None:
+        """Start a worker in place of each that has died, unless they keep dying.
+
+        The caller sets `deaths` to zero whenever a task gets done.
+        """
         for k, process in enumerate(self.processes):
             if process.poll() is None:
                 continue
@@ -51,7 +54,7 @@ class LocalWorkers:
             self._tell_address(self.processes[k])
 
     def close(self) -> None:
-        """Files appear whole or not at all, so there is nothing to wait for."""
+        """Kill the workers. Files appear whole or not at all, so there is nothing to wait for."""
         while self.processes:
             _end(self.processes.pop())
 
@@ -64,7 +67,7 @@ class LocalWorkers:
 
 @contextmanager
 def local_cluster(count: int | None) -> Iterator[tuple[Client, LocalWorkers]]:
-    """Everything listens on 127.0.0.1 only."""
+    """Start `count` workers, by default one a core, and a scheduler, all on 127.0.0.1 only."""
     import dask
     from dask.system import CPU_COUNT
 

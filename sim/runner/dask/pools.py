@@ -1,4 +1,4 @@
-"""Where work is done: in this process, on local workers, or on somebody's Dask cluster."""
+"""Executors, which run tasks in this process, on local workers, or on a Dask cluster."""
 
 from __future__ import annotations
 
@@ -29,7 +29,7 @@ if TYPE_CHECKING:
 Connect = Callable[[], AbstractContextManager["Client"]]
 
 _POLL_SECONDS = 0.1
-_CENSUS_SECONDS = 2.0
+_WORKER_POLL_SECONDS = 2.0
 _CONNECT_SECONDS = 10
 _MOST_ATTEMPTS = 4
 
@@ -49,7 +49,7 @@ class Job:
 
 
 class Pool:
-    """Does each job in this process, when its result is asked for."""
+    """The base executor, which makes each call in this process when its result is asked for."""
 
     threads = 1
 
@@ -68,12 +68,13 @@ class Pool:
         self.waiting.append(job)
 
     def collect(self) -> tuple[Job, Any] | None:
-        """A job that has ended, with its result; None if none ends in a moment."""
+        """Return a call that has ended and its result, or None if none ends within a moment."""
         job = self.waiting.popleft()
         with self.stop.interruptible():
             return job, job.function(job.argument)
 
     def map(self, function: Callable[[Any], Any], arguments: Sequence[Any]) -> list[Any]:
+        """Call a function on each argument, and return the results in order."""
         results: dict[int, Any] = {}
         jobs = deque(Job(function, argument, k) for k, argument in enumerate(arguments))
         while jobs or len(self):
@@ -85,7 +86,7 @@ class Pool:
 
 
 class DaskPool(Pool):
-    """Keeps two jobs in flight for each thread: one to do, and one to go on with."""
+    """An executor on Dask, with two calls in flight for each thread so that none waits."""
 
     def __init__(
         self, stop: Stop, client: Client, threads: int, local: LocalWorkers | None = None
@@ -117,7 +118,7 @@ class DaskPool(Pool):
     def collect(self) -> tuple[Job, Any] | None:
         from distributed import KilledWorker
 
-        self.tend()
+        self.check_health()
         try:
             future = self.ended.get(timeout=_POLL_SECONDS)
         except Empty:
@@ -132,7 +133,7 @@ class DaskPool(Pool):
             future.add_done_callback(self.ended.put)
             return None
         except (KilledWorker, CancelledError):
-            self.tend()
+            self.check_health()
             if job.attempt == _MOST_ATTEMPTS:
                 raise StudyError(
                     "One task was lost with its worker again and again. Give the workers more "
@@ -147,15 +148,17 @@ class DaskPool(Pool):
             self.local.deaths = 0
         return job, result
 
-    def tend(self) -> None:
+    def check_health(self) -> None:
+        """Raise if the run must stop or the scheduler is lost, and replace dead local workers."""
         self.stop.check()
         if self.client.status != "running":
             raise SchedulerLostError
         if self.local:
-            self.local.revive()
+            self.local.replace_dead()
 
     @contextmanager
     def connected(self) -> Iterator[None]:
+        """Turn any error that a lost connection causes into SchedulerLostError."""
         from distributed.comm import CommClosedError
 
         try:
@@ -166,7 +169,7 @@ class DaskPool(Pool):
             raise
 
     def close(self) -> None:
-        """Leave nothing behind on a cluster that outlives the run."""
+        """Release our tasks and child processes, since the cluster may outlive the run."""
         with suppress(Exception):
             for future in self.running:
                 future.release()
@@ -182,7 +185,7 @@ class DaskPool(Pool):
 
 
 class RemotePool(DaskPool):
-    """Workers come and go, and each is checked when it is first seen."""
+    """An executor whose workers come and go. Each is checked when it is first seen."""
 
     def __init__(
         self, stop: Stop, client: Client, expected: int, folder: Path, progress: Progress
@@ -190,12 +193,12 @@ class RemotePool(DaskPool):
         super().__init__(stop, client, max(expected, 1))
         self.expected, self.folder, self.progress = expected, folder, progress
         self.checked: set[str] = set()
-        self.last_census = -_CENSUS_SECONDS
+        self.last_worker_poll = -_WORKER_POLL_SECONDS
         self.idle = False
 
-    def tend(self) -> None:
-        super().tend()
-        if time.monotonic() - self.last_census < _CENSUS_SECONDS:
+    def check_health(self) -> None:
+        super().check_health()
+        if time.monotonic() - self.last_worker_poll < _WORKER_POLL_SECONDS:
             return
         with self.connected(), self.stop.interruptible():
             present = self.client.nthreads()
@@ -206,13 +209,14 @@ class RemotePool(DaskPool):
             self.progress.say("Waiting for workers.")
         self.idle = not present
         self.threads = max(self.expected, sum(present.values()), 1)
-        self.last_census = time.monotonic()
+        self.last_worker_poll = time.monotonic()
 
 
 @contextmanager
 def open_pool(
     settings: Settings, connect: Connect | None, folder: Path, stop: Stop, progress: Progress
 ) -> Iterator[Pool]:
+    """Start or connect to the executor that the settings ask for, and close it afterwards."""
     with ExitStack() as stack:
         pool: Pool
         if connect or settings.scheduler:
@@ -221,7 +225,7 @@ def open_pool(
                 client = stack.enter_context(connect() if connect else _join(settings.scheduler))
             pool = RemotePool(stop, client, settings.workers or 0, folder, progress)
             stack.callback(pool.close)
-            pool.tend()
+            pool.check_health()
         elif settings.workers == 0:
             stack.callback(close_children)
             pool = Pool(stop)
@@ -250,7 +254,7 @@ def _join(address: str | None) -> Client:
 
 
 def _guarded(job: Job, expected: Mapping[str, str] | None) -> Any:
-    """An error that has its own message comes back as a value, so that Dask logs no traceback."""
+    """Make a call on a worker. A StudyError is returned, so that Dask logs no traceback."""
     try:
         # A worker that has just joined can be given a task before the driver has checked it.
         if expected:

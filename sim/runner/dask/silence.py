@@ -7,7 +7,7 @@ from contextlib import ExitStack, contextmanager
 
 @contextmanager
 def silent_dask() -> Iterator[None]:
-    """Any of these can log a traceback for a lost connection, which we report ourselves."""
+    """Silence the loggers that print a traceback for a lost connection, which we report."""
     from distributed.utils import silence_logging_cmgr
 
     with ExitStack() as stack:

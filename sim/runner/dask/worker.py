@@ -39,7 +39,7 @@ def main() -> None:
 
 
 def _follow_driver() -> None:
-    """The pipe closes however the driver ends. Users' functions are in this process group."""
+    """End this worker and its children once its input closes, as it does when the driver ends."""
     while os.read(0, 1):
         pass
     if hasattr(os, "killpg") and os.getpgrp() == os.getpid():

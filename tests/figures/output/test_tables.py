@@ -72,7 +72,7 @@ def test_an_unknown_format_lists_the_known():
 
 @pytest.mark.skipif(
     not (shutil.which("pdflatex") and shutil.which("pdftotext")),
-    reason="needs pdflatex and pdftotext",
+    reason="needs pdflatex and pdftotext: install texlive-latex-recommended and poppler-utils",
 )
 def test_latex_compiles_and_shows_text_as_typed(tmp_path):
     short = pd.DataFrame({("", "label"): [*LABELS, "漢"], ("A & B", "x_1"): -np.arange(6) / 4})

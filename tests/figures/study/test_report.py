@@ -39,7 +39,7 @@ def report(study, tmp_path_factory):
 @pytest.fixture(scope="module")
 def browser(tmp_path_factory):
     if not (CHROMIUM and DRIVER):
-        pytest.skip("needs chromium and chromedriver")
+        pytest.skip("needs a browser: install chromium and chromium-driver")
     options = webdriver.ChromeOptions()
     options.binary_location = CHROMIUM
     for flag in (*OFFLINE, f"--user-data-dir={tmp_path_factory.mktemp('profile')}"):

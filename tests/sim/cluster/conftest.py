@@ -114,7 +114,10 @@ def private_slurm():
     # Slurm's daemons can listen on all addresses or on that of the host's name, and on no other.
     address = socket.gethostbyname(socket.gethostname())
     if not address.startswith("127."):
-        pytest.skip(f"this host's name means {address}, so Slurm would listen beyond loopback")
+        pytest.skip(
+            f"this host's name means {address}, so Slurm would listen beyond loopback: "
+            "give the name a loopback address in /etc/hosts"
+        )
 
     with ExitStack() as stack:
         # Not under pytest's own folder: the path of a socket must be short.

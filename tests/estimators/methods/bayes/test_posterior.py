@@ -17,7 +17,7 @@ def with_orders(p):
 
 @pytest.mark.filterwarnings("ignore::FutureWarning")
 def test_diagnostics_agree_with_arviz_on_the_exported_draws():
-    arviz = pytest.importorskip("arviz")
+    arviz = pytest.importorskip("arviz", reason="needs ArviZ: pip install arviz")
     posterior = Posterior(
         {
             "d": autoregressive_chains(0.8, 600),

@@ -2,14 +2,14 @@ import asyncio
 
 from distributed import Client, Scheduler, Worker
 
-from sim.cluster.load import Load, Meter
+from sim.cluster.workload import Workload, WorkloadMeter
 
 LOOPBACK = {"host": "127.0.0.1", "dashboard": False, "dashboard_address": "127.0.0.1:0"}
 
 
 def test_waiting_tasks_finished_tasks_and_a_job_that_came_and_went():
     async def readings():
-        meter = Meter()
+        meter = WorkloadMeter()
         async with (
             Scheduler(port=0, plugins=[meter], **LOOPBACK) as scheduler,
             Client(scheduler.address, asynchronous=True, set_as_default=False) as client,
@@ -26,4 +26,4 @@ def test_waiting_tasks_finished_tasks_and_a_job_that_came_and_went():
             return waiting, await meter.load(scheduler), await meter.load(scheduler)
 
     found = asyncio.run(asyncio.wait_for(readings(), 120))
-    assert found == (Load(5, 0, {}), Load(0, 5, {"job7": False}), Load(0, 5, {}))
+    assert found == (Workload(5, 0, {}), Workload(0, 5, {"job7": False}), Workload(0, 5, {}))

@@ -1,4 +1,4 @@
-"""Keeps as many worker jobs in the queue as there is work for.
+"""The autoscaler, which keeps as many worker jobs in the queue as there is work for.
 
 Dask's own adaptive scaling is not used. It does not replace a job of several workers that has
 reached its lifetime, and it waits for ever on a job that dies before its workers connect.
@@ -12,18 +12,18 @@ from itertools import count
 from pathlib import Path
 
 from sim.cluster import queue
-from sim.cluster.load import Load
 from sim.cluster.scripts import Submission
+from sim.cluster.workload import Workload
 from sim.support.errors import StudyError
 
 # Seconds for which demand must stay low before a job is given up: queueing again is slow.
-LULL = 60
+IDLE_SECONDS = 60
 # Seconds after which a job that has lost all its workers is over, whatever the queue says.
-SILENCE = 120
+SILENT_SECONDS = 120
 # Jobs in a row that may end with no task finished before no more are tried.
-FALSE_STARTS = 3
+MOST_FAILED_JOBS = 3
 # Refusals in a row, a minute apart, to put up with when no job is left.
-REFUSALS = 10
+MOST_REFUSALS = 10
 
 
 @dataclass
@@ -34,8 +34,8 @@ class _Job:
     saw_progress: bool = False
 
 
-class Pool:
-    """The worker jobs of one run. Call ``tend`` about once a second, and ``close`` at the end."""
+class Autoscaler:
+    """Submits and cancels one run's worker jobs. Call `step` each second, and `close` at the end."""
 
     def __init__(
         self, submission: Submission, script: Callable[[str], str], say: Callable[[str], None]
@@ -46,21 +46,21 @@ class Pool:
         self._jobs: dict[str, _Job] = {}
         self._names = (f"job{serial}" for serial in count(1))
         self._demand: deque[tuple[float, int]] = deque()
-        self._finished = self._false_starts = 0
+        self._finished = self._failed_jobs = 0
         self._last_failure = ""
         self._refusals = 0
         self._last_refusal = ""
         self._last_submission: float | None = None
         self._next_submission = self._next_listing = -math.inf
 
-    def tend(self, load: Load, now: float) -> bool:
-        """Take one step, and say whether another is due at once.
+    def step(self, load: Workload, now: float) -> bool:
+        """Submit or cancel jobs to match the workload, and return whether to call again at once.
 
-        Raises StudyError when there is no job and no hope of one.
+        Raises StudyError when no job is left and no further one would work.
         """
         progress, self._finished = load.finished > self._finished, load.finished
         if progress:
-            self._false_starts = 0
+            self._failed_jobs = 0
         for name, job in self._jobs.items():
             if name in load.busy:
                 job.last_seen = now
@@ -69,7 +69,7 @@ class Pool:
         wanted = self._wanted(load, now)
         if len(self._jobs) > wanted:
             self._release(load, len(self._jobs) - wanted)
-        elif self._false_starts >= FALSE_STARTS:
+        elif self._failed_jobs >= MOST_FAILED_JOBS:
             if not self._jobs:
                 raise StudyError(f"The jobs end without doing any work. {self._last_failure}")
         elif len(self._jobs) < wanted and now >= self._next_submission:
@@ -81,10 +81,10 @@ class Pool:
         """Cancel every job."""
         self._cancel(list(self._jobs))
 
-    def _wanted(self, load: Load, now: float) -> int:
+    def _wanted(self, load: Workload, now: float) -> int:
         settings = self._submission.settings
         self._demand.append((now, load.tasks))
-        while self._demand[0][0] < now - LULL:
+        while self._demand[0][0] < now - IDLE_SECONDS:
             self._demand.popleft()
         needed = math.ceil(max(tasks for _, tasks in self._demand) / settings.cores)
         return min(max(needed, settings.min_jobs, 1), settings.jobs)
@@ -96,7 +96,9 @@ class Pool:
                 self._submission.system, self._script(name), self._submission.logs
             )
         except StudyError as error:
-            if not self._jobs and (self._last_submission is None or self._refusals >= REFUSALS):
+            if not self._jobs and (
+                self._last_submission is None or self._refusals >= MOST_REFUSALS
+            ):
                 raise
             if str(error) != self._last_refusal:
                 self._say(f"Going on with {len(self._jobs)} job(s) for now, because {error}")
@@ -109,12 +111,12 @@ class Pool:
         self._last_submission = now
         self._next_listing = min(self._next_listing, now + 2)
 
-    def _release(self, load: Load, surplus: int) -> None:
+    def _release(self, load: Workload, surplus: int) -> None:
         idle = [name for name in reversed(self._jobs) if not load.busy.get(name)]
         waiting_first = sorted(idle, key=lambda name: name in load.busy)
         self._cancel(waiting_first[:surplus])
 
-    def _forget_ended(self, load: Load, now: float) -> None:
+    def _forget_ended(self, load: Workload, now: float) -> None:
         absent = {name: job for name, job in self._jobs.items() if name not in load.busy}
         if not absent or now < self._next_listing:
             return
@@ -126,16 +128,16 @@ class Pool:
         # Those that worked come last: one of them shows that jobs can start.
         for job in sorted((absent[name] for name in ended), key=lambda j: j.saw_progress):
             if job.saw_progress:
-                self._false_starts = 0
+                self._failed_jobs = 0
                 continue
-            self._false_starts += 1
+            self._failed_jobs += 1
             self._last_failure = self._describe_failure(job)
-            if self._false_starts == 1:
+            if self._failed_jobs == 1:
                 self._say(self._last_failure)
         self._cancel(ended)
 
     def _has_ended(self, job: _Job, listing: set[str] | None, now: float) -> bool:
-        if job.last_seen is not None and now - job.last_seen > SILENCE:
+        if job.last_seen is not None and now - job.last_seen > SILENT_SECONDS:
             return True
         if listing is None:
             return False

@@ -3,9 +3,9 @@
 import pytest
 
 from sim.cluster import queue
-from sim.cluster.load import Load
-from sim.cluster.pool import LULL, SILENCE, Pool
+from sim.cluster.autoscaler import IDLE_SECONDS, SILENT_SECONDS, Autoscaler
 from sim.cluster.scripts import Submission
+from sim.cluster.workload import Workload
 from sim.design.cluster import ClusterSettings
 from sim.support.errors import StudyError
 
@@ -18,7 +18,7 @@ class Site:
         self.limit, self.answers, self.finished = 1000, True, 0
         self.submission = Submission("s", ClusterSettings(**settings), folder, folder, ())
         self.submission.logs.mkdir()
-        self.pool = Pool(self.submission, lambda name: name, self.said.append)
+        self.autoscaler = Autoscaler(self.submission, lambda name: name, self.said.append)
         monkeypatch.setattr(queue, "submit", self.submit)
         monkeypatch.setattr(queue, "unfinished", self.unfinished)
         monkeypatch.setattr(queue, "cancel", lambda _, ids: self.end(*map(int, ids)))
@@ -41,7 +41,7 @@ class Site:
             self.now += 1
             workers = {f"job{k}": k in busy for k in (*busy, *idle) if k in self.jobs}
             self.finished += pace * sum(workers.values())
-            while self.pool.tend(Load(tasks, self.finished, workers), self.now):
+            while self.autoscaler.step(Workload(tasks, self.finished, workers), self.now):
                 pass
 
 
@@ -55,7 +55,7 @@ def test_a_long_wait_in_the_queue_is_patient_and_quiet(site):
     here.wait(3600)
     assert (here.jobs, here.said) == ({1, 2, 3}, [])
     assert here.questions < 100
-    here.pool.close()
+    here.autoscaler.close()
     assert here.jobs == set()
 
 
@@ -71,11 +71,11 @@ def test_a_job_that_reaches_its_lifetime_is_replaced_every_time(site):
 def test_jobs_are_released_as_work_runs_out_waiting_ones_first(site):
     here = site(jobs=5, cores=2, min_jobs=2)
     here.wait(5, tasks=20, busy=[3, 4, 5])
-    here.wait(LULL - 5, tasks=5, busy=[3, 5], idle=[4])
+    here.wait(IDLE_SECONDS - 5, tasks=5, busy=[3, 5], idle=[4])
     assert len(here.jobs) == 5
     here.wait(10, tasks=5, busy=[3, 5], idle=[4])
     assert here.jobs == {3, 4, 5}
-    here.wait(2 * LULL, tasks=1, busy=[5], idle=[3, 4])
+    here.wait(2 * IDLE_SECONDS, tasks=1, busy=[5], idle=[3, 4])
     assert here.jobs == {3, 5}
     here.wait(1, tasks=20, busy=[3, 5])
     assert len(here.jobs) == 5
@@ -84,7 +84,7 @@ def test_jobs_are_released_as_work_runs_out_waiting_ones_first(site):
 def test_a_busy_job_is_never_released(site):
     here = site(jobs=3, cores=8)
     here.wait(1)
-    here.wait(3 * LULL, tasks=3, busy=[1, 2, 3])
+    here.wait(3 * IDLE_SECONDS, tasks=3, busy=[1, 2, 3])
     assert here.jobs == {1, 2, 3}
 
 
@@ -143,5 +143,5 @@ def test_without_a_listing_only_a_silent_job_is_replaced(site):
     here = site(jobs=2)
     here.answers = False
     here.wait(5, tasks=4, busy=[1])
-    here.wait(SILENCE + 60, tasks=4)
+    here.wait(SILENT_SECONDS + 60, tasks=4)
     assert here.jobs == {2, 3}

@@ -8,11 +8,15 @@ from distributed import Scheduler, SchedulerPlugin
 
 
 @dataclass(frozen=True)
-class Load:
-    """What the Dask scheduler sees.
+class Workload:
+    """The work that the Dask scheduler has at one moment.
 
-    `tasks` are unfinished, and `finished` counts from the start. `busy` has the jobs whose workers
-    are connected, and says whether any of them has a task.
+    Attributes
+    ----------
+    tasks, finished
+        The number of unfinished tasks, and of those finished since the start.
+    busy
+        For each job whose workers are connected, whether any of them has a task.
     """
 
     tasks: int
@@ -20,7 +24,7 @@ class Load:
     busy: Mapping[str, bool]
 
 
-class Meter(SchedulerPlugin):
+class WorkloadMeter(SchedulerPlugin):
     """Notes what happens between two readings, so that even a short-lived job is seen once."""
 
     def __init__(self) -> None:
@@ -33,17 +37,17 @@ class Meter(SchedulerPlugin):
     def transition(self, key: Any, start: str, finish: str, *args: Any, **kwargs: Any) -> None:
         self._finished += finish == "memory"
 
-    async def load(self, scheduler: Scheduler) -> Load:
-        """A coroutine, so that it runs on the scheduler's own loop and sees a settled state."""
+    async def load(self, scheduler: Scheduler) -> Workload:
+        """Return the workload. As a coroutine it runs on the scheduler's loop, between its updates."""
         busy, self._joined = dict.fromkeys(self._joined, False), set()
         tasks = len(scheduler.queued) + len(scheduler.unrunnable)
         for worker in scheduler.workers.values():
             job = _job_of(worker.name)
             busy[job] = busy.get(job, False) or bool(worker.processing)
             tasks += len(worker.processing)
-        return Load(tasks, self._finished, busy)
+        return Workload(tasks, self._finished, busy)
 
 
 def _job_of(worker_name: object) -> str:
-    """Dask names the workers of one job NAME-0, NAME-1, ..."""
+    """Return a worker's job. Dask names the workers of one job NAME-0, NAME-1, ..."""
     return str(worker_name).partition("-")[0]
