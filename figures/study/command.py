@@ -7,6 +7,7 @@ from typing import Any
 import click
 from pydantic import ValidationError
 
+from estimators.support.validation import first_problem
 from figures.data.spec import KINDS, FigureSpec
 
 
@@ -62,9 +63,9 @@ def _specs(kinds: tuple[str, ...], options: dict[str, Any]) -> list[FigureSpec] 
     try:
         return [FigureSpec.model_validate({"kind": kind, **options}) for kind in kinds] or None
     except ValidationError as error:
-        first = error.errors()[0]
-        place = f"--{first['loc'][0]}: " if first["loc"] else ""
-        raise _BadInput(place + first["msg"].removeprefix("Value error, ")) from None
+        problem = first_problem(error)
+        place = f"--{problem.name}: " if problem.name else ""
+        raise _BadInput(f"{place}{problem.cause}.") from None
 
 
 def _cells(settings: tuple[str, ...]) -> dict[str, Any]:

@@ -35,7 +35,7 @@ class _Job:
 
 
 class Autoscaler:
-    """Submits and cancels one run's worker jobs. Call `step` each second, and `close` at the end."""
+    """Submits and cancels worker jobs. Call `step` each second, and `close` at the end."""
 
     def __init__(
         self, submission: Submission, script: Callable[[str], str], say: Callable[[str], None]

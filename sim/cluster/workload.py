@@ -38,7 +38,7 @@ class WorkloadMeter(SchedulerPlugin):
         self._finished += finish == "memory"
 
     async def load(self, scheduler: Scheduler) -> Workload:
-        """Return the workload. As a coroutine it runs on the scheduler's loop, between its updates."""
+        """Return the workload. As a coroutine it runs on the scheduler's own loop."""
         busy, self._joined = dict.fromkeys(self._joined, False), set()
         tasks = len(scheduler.queued) + len(scheduler.unrunnable)
         for worker in scheduler.workers.values():

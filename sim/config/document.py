@@ -184,7 +184,7 @@ class _Builder:
         return values
 
     def _refuse_grouped_digits(self, node: SequenceNode, place: Place) -> None:
-        """Refuse commas inside numbers: YAML reads [1,000] as two numbers, and [0,2, 0,4] as four."""
+        """Refuse commas inside numbers: YAML reads [1,000] as two, and [0,2, 0,4] as four."""
         pairs = [
             (left, right)
             for left, right in zip(node.value, node.value[1:], strict=False)

@@ -19,11 +19,11 @@ from sim.config.shipped import find_config
 from sim.design.costs import count_files, unfit_pairs
 from sim.design.study import Cell, Estimator, Study
 
-Source = str | Path | Mapping[str, Any]
+ConfigInput = str | Path | Mapping[str, Any]
 
 
 def load_study(
-    config: Source, replications: int | None = None, estimators: Sequence[Any] = ()
+    config: ConfigInput, replications: int | None = None, estimators: Sequence[Any] = ()
 ) -> Study:
     """Read and check a config, without running it.
 

@@ -1,4 +1,4 @@
-"""What a study will cost, and how it divides into shards. Both follow from the config alone."""
+"""What a study will cost, as far as that follows from the config alone."""
 
 from dataclasses import dataclass
 from functools import lru_cache
@@ -22,7 +22,7 @@ _SECONDS_A_CALL = 1e-3
 
 @dataclass(frozen=True)
 class Cost:
-    """Of a whole study; at most this, if it stops at a precision. Seconds are of one core."""
+    """A study's cost, or the most if it stops at a precision. Seconds are of one core."""
 
     fits: int
     seconds: float
@@ -42,7 +42,7 @@ def count_files(study: Study) -> int:
 
 
 def replication_seconds(cell: Cell) -> float:
-    """Roughly, to make one series and fit it with each of the cell's estimators."""
+    """Estimate the time to make one series and fit it with each of the cell's estimators."""
     seconds = _SECONDS_A_CALL if cell.call else _SECONDS_A_VALUE_SIMULATED * cell.n
     for estimator in cell.estimators:
         if estimator.call:
@@ -54,7 +54,7 @@ def replication_seconds(cell: Cell) -> float:
 
 
 def unfit_pairs(study: Study) -> list[tuple[Cell, Estimator, str]]:
-    """Where every fit will fail for the length of the series, with the cause."""
+    """List each cell and estimator whose fits will all fail for their length, with the cause."""
     return [
         (cell, estimator, problem)
         for cell in study.cells

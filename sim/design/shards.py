@@ -8,7 +8,7 @@ from sim.design.study import Cell, Study
 
 
 def shares(study: Study, total: int) -> list[dict[str, range]]:
-    """For each of `total` shards, its replications by cell key.
+    """Return each of `total` shards' replications, by cell key.
 
     The cells are laid end to end, each as long as its cost, and the line is cut into equal parts.
     So few cells are divided, and few files have two writers. The order of the keys is as good as

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 
 from sim.analysis.missing import Task
 from sim.design.costs import replication_seconds
-from sim.runner.dask.pools import Job, Pool
+from sim.runner.dask.pools import Pool, WorkItem
 from sim.runner.progress import Progress
 from sim.runner.tasks import TaskResult, perform
 from sim.support import spans
@@ -82,7 +82,7 @@ class Dispatcher:
                 whole = queue.popleft()
                 stretch = max(1.0, pool.threads / _BUSY_THREADS)
                 task, rest = whole.split(self._size(whole, pool.threads, stretch))
-                pool.submit(Job(perform, replace(task, time_limit=stretch * Task.time_limit)))
+                pool.submit(WorkItem(perform, replace(task, time_limit=stretch * Task.time_limit)))
                 if rest.size:
                     queue.append(rest)
             if ended := pool.collect():

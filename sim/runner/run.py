@@ -13,7 +13,7 @@ from figures.data.fits import as_frame
 from figures.data.layout import ESTIMATES
 from sim.analysis.missing import Mapper, Task, missing_tasks, wanted_replications
 from sim.analysis.summary import current_summary
-from sim.config.loading import Source, load_study
+from sim.config.loading import ConfigInput, load_study
 from sim.config.sections import as_seconds
 from sim.design.costs import length_warnings
 from sim.design.settings import Settings, as_shard
@@ -39,7 +39,7 @@ _MOST_FRUITLESS_PASSES = 3
 
 
 def run(
-    config: Source | Study,
+    config: ConfigInput | Study,
     out: str | Path | None = None,
     *,
     replications: int | None = None,

@@ -1,4 +1,4 @@
-"""Text for values, and the keys made from it. Stored results are found by these keys."""
+"""Values, calls and paths as text, for labels, file names and messages."""
 
 from collections.abc import Mapping
 from pathlib import Path
@@ -9,7 +9,7 @@ from sim.support.keys import canonical
 
 
 def value_text(value: Any) -> str:
-    """A value as one would type it in a config."""
+    """Write a value as one would type it in a config."""
     if isinstance(value, list | tuple):
         return f"[{', '.join(map(value_text, value))}]"
     if isinstance(value, Mapping):
@@ -18,13 +18,13 @@ def value_text(value: Any) -> str:
 
 
 def call_text(name: str, options: Mapping[str, Any]) -> str:
-    """Such as ``exact(d_max=1.5)``."""
+    """Write a name with its options, such as ``exact(d_max=1.5)``."""
     listed = ", ".join(f"{key}={value_text(value)}" for key, value in options.items())
     return f"{name}({listed})" if listed else name
 
 
 def shown_path(path: Path) -> str:
-    """Relative if it is inside the working folder, and never like an option."""
+    """Write a path relative to the working folder if it is inside, and never like an option."""
     whole = path.absolute()
     text = str(whole.relative_to(Path.cwd()) if whole.is_relative_to(Path.cwd()) else whole)
     return f"./{text}" if text.startswith("-") else text

@@ -39,7 +39,7 @@ class SchedulerLostError(Exception):
 
 
 @dataclass(frozen=True)
-class Job:
+class WorkItem:
     """A call to make. `tag` is the caller's, and comes back with the result."""
 
     function: Callable[[Any], Any]
@@ -55,7 +55,7 @@ class Pool:
 
     def __init__(self, stop: Stop) -> None:
         self.stop = stop
-        self.waiting: deque[Job] = deque()
+        self.waiting: deque[WorkItem] = deque()
 
     def __len__(self) -> int:
         return len(self.waiting)
@@ -64,22 +64,22 @@ class Pool:
     def has_room(self) -> bool:
         return not self.waiting
 
-    def submit(self, job: Job) -> None:
-        self.waiting.append(job)
+    def submit(self, item: WorkItem) -> None:
+        self.waiting.append(item)
 
-    def collect(self) -> tuple[Job, Any] | None:
+    def collect(self) -> tuple[WorkItem, Any] | None:
         """Return a call that has ended and its result, or None if none ends within a moment."""
-        job = self.waiting.popleft()
+        item = self.waiting.popleft()
         with self.stop.interruptible():
-            return job, job.function(job.argument)
+            return item, item.function(item.argument)
 
     def map(self, function: Callable[[Any], Any], arguments: Sequence[Any]) -> list[Any]:
         """Call a function on each argument, and return the results in order."""
         results: dict[int, Any] = {}
-        jobs = deque(Job(function, argument, k) for k, argument in enumerate(arguments))
-        while jobs or len(self):
-            while jobs and self.has_room:
-                self.submit(jobs.popleft())
+        items = deque(WorkItem(function, argument, k) for k, argument in enumerate(arguments))
+        while items or len(self):
+            while items and self.has_room:
+                self.submit(items.popleft())
             if ended := self.collect():
                 results[ended[0].tag] = ended[1]
         return [results[k] for k in range(len(arguments))]
@@ -93,7 +93,7 @@ class DaskPool(Pool):
     ) -> None:
         super().__init__(stop)
         self.client, self.threads, self.local = client, threads, local
-        self.running: dict[Future[Any], Job] = {}
+        self.running: dict[Future[Any], WorkItem] = {}
         self.ended: SimpleQueue[Future[Any]] = SimpleQueue()
 
     def __len__(self) -> int:
@@ -103,19 +103,19 @@ class DaskPool(Pool):
     def has_room(self) -> bool:
         return len(self.running) < 2 * self.threads
 
-    def submit(self, job: Job) -> None:
+    def submit(self, item: WorkItem) -> None:
         with self.connected():
             key = f"study-{uuid4().hex}"
             future = self.client.submit(
                 _guarded,
-                Job(job.function, job.argument),
+                WorkItem(item.function, item.argument),
                 None if self.local else software(),
                 key=key,
             )
-        self.running[future] = job
+        self.running[future] = item
         future.add_done_callback(self.ended.put)
 
-    def collect(self) -> tuple[Job, Any] | None:
+    def collect(self) -> tuple[WorkItem, Any] | None:
         from distributed import KilledWorker
 
         self.check_health()
@@ -123,30 +123,30 @@ class DaskPool(Pool):
             future = self.ended.get(timeout=_POLL_SECONDS)
         except Empty:
             return None
-        job = self.running.pop(future)
+        item = self.running.pop(future)
         try:
             # Fetching waits if the worker died after the task and the task must run again.
             with self.connected(), self.stop.interruptible():
                 result = future.result(timeout=5)
         except TimeoutError:
-            self.running[future] = job
+            self.running[future] = item
             future.add_done_callback(self.ended.put)
             return None
         except (KilledWorker, CancelledError):
             self.check_health()
-            if job.attempt == _MOST_ATTEMPTS:
+            if item.attempt == _MOST_ATTEMPTS:
                 raise StudyError(
                     "One task was lost with its worker again and again. Give the workers more "
                     "memory or time, then run the same command: the rows so far are safe."
                 ) from None
-            self.submit(Job(job.function, job.argument, job.tag, job.attempt + 1))
+            self.submit(WorkItem(item.function, item.argument, item.tag, item.attempt + 1))
             return None
         future.release()
         if isinstance(result, StudyError):
             raise result
         if self.local:
             self.local.deaths = 0
-        return job, result
+        return item, result
 
     def check_health(self) -> None:
         """Raise if the run must stop or the scheduler is lost, and replace dead local workers."""
@@ -253,13 +253,13 @@ def _join(address: str | None) -> Client:
         ) from None
 
 
-def _guarded(job: Job, expected: Mapping[str, str] | None) -> Any:
+def _guarded(item: WorkItem, expected: Mapping[str, str] | None) -> Any:
     """Make a call on a worker. A StudyError is returned, so that Dask logs no traceback."""
     try:
         # A worker that has just joined can be given a task before the driver has checked it.
         if expected:
             require_software(expected)
-        return job.function(job.argument)
+        return item.function(item.argument)
     except StudyError as error:
         return error
     except MemoryError:
