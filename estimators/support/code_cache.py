@@ -89,7 +89,8 @@ def _root() -> Path:
     from numba.misc.appdirs import user_cache_dir
 
     in_package = Path(__file__).parents[1] / "__pycache__"
-    for folder in filter(None, (numba.config.CACHE_DIR, in_package, user_cache_dir("numba"))):
+    chosen = getattr(numba.config, "CACHE_DIR", None)
+    for folder in filter(None, (chosen, in_package, user_cache_dir("numba"))):
         with suppress(OSError):
             root = Path(folder, "arfima-sim")
             root.mkdir(parents=True, exist_ok=True)
@@ -129,7 +130,7 @@ def _describe(value: Any, seen: dict[int, int]) -> Iterator[str]:
     elif isinstance(value, numba.types.Type):
         yield _portable(str(value))
         if isinstance(value, numba.types.BaseTuple):
-            parts = [*value, getattr(value, "fields", ())]
+            parts = [getattr(value, "types", ()), getattr(value, "fields", ())]
     elif isinstance(value, np.ndarray):
         content = hashlib.sha256(value.tobytes()).hexdigest()
         yield f"{value.dtype} {value.shape} {value.strides} {content}"

@@ -5,9 +5,9 @@ from typing import Annotated, Any, Self
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
 from estimators.simulation.fields import Count, Number
+from estimators.support.text import printable
 from sim.design.cluster import ClusterSettings
 from sim.support.quantities import parse_duration
-from sim.support.text import printable
 
 MOST_CELLS = 10_000
 MOST_ESTIMATORS = 200

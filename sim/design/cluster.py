@@ -82,7 +82,7 @@ class ClusterSettings(BaseModel):
     )
     cores: int = Field(1, ge=1, le=1024, description="Cores of a job; each runs one worker.")
     memory: MemorySize | None = Field(
-        None, description="MemorySize of a job, such as 8GB. The default is 2GB a core."
+        None, description="Memory of a job, such as 8GB. The default is 2GB a core."
     )
     walltime: Duration = Field(
         "01:00:00", description="Time limit of a job: 12:00:00, 2-00:00:00, 12h or 90m."

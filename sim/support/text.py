@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from estimators.support.text import printable as printable
 from sim.support.keys import canonical
 
 
