@@ -17,8 +17,9 @@ from estimators.methods.parametric.adaptive import BndOptions, bounds_to_try, ch
 from estimators.methods.parametric.boundary import POLYNOMIAL, flag_boundary, rising_near_estimate
 from estimators.methods.parametric.intervals import profile_limits
 from estimators.optimize.coordinates import ModelParameters
-from estimators.optimize.modes import find_modes, wald_parameters
+from estimators.optimize.modes import find_modes
 from estimators.optimize.profiles import is_rising
+from estimators.optimize.reporting import wald_estimates, wald_parameters
 from estimators.registry import get_method
 from estimators.result import Estimates, Status
 from estimators.support.arrays import Flags, Floats, Integers
@@ -64,7 +65,7 @@ class _PooledLikelihood:
         """Maximise the likelihood, and add each series' own mean and variance."""
         modes = find_modes(self, self.space, self.starts, self.options.max_iterations)
         covariance = modes.coordinate_covariance()
-        estimates = modes.estimates(level, self.options.d_max, self.offset, covariance)
+        estimates = wald_estimates(modes, level, self.options.d_max, self.offset, covariance)
         params, common = dict(estimates.params), len(self.space.names)
         for labels, likelihood in self.groups:
             points = np.repeat(modes.best, len(labels), axis=0)

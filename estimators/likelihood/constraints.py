@@ -19,7 +19,7 @@ _EQUATION = re.compile(r"(?:`[^`]*`|\[[^\]]*\]|[^;,])+")
 
 @dataclass(frozen=True)
 class Equation:
-    """``sum of terms[name] * name = value``."""
+    """The linear equation ``sum of terms[name] * name = value``."""
 
     terms: dict[str, float]
     value: float
@@ -66,8 +66,9 @@ def _parse(text: str) -> Equation:
 
 
 def solve_constraints(text: str, names: list[str]) -> tuple[Floats, Floats, list[int]]:
-    """(offset, basis, free), such that ``offset + basis @ values[free]`` meets the constraints.
+    """Express the parameters that constraints tie in terms of the free ones.
 
+    Return (offset, basis, free), such that ``offset + basis @ values[free]`` meets the constraints.
     Later names are solved for in terms of earlier ones, never the other way round.
     """
     equations = parse_equations(text)

@@ -11,7 +11,10 @@ from estimators.support.arrays import Floats
 
 @dataclass(frozen=True, eq=False)
 class Design:
-    """`columns` has a row for each name but the constant; `notes` say what was dropped."""
+    """The regressors of a model, the trend among them, before they are differenced.
+
+    `columns` has a row for each name but the constant, and `notes` say what was dropped.
+    """
 
     differences: int
     has_constant: bool
@@ -22,11 +25,11 @@ class Design:
 
     @property
     def rows(self) -> Floats:
-        """A row for each name, the constant included."""
+        """The design matrix, with a row for each name, the constant included."""
         return np.pad(self.columns, ((int(self.has_constant), 0), (0, 0)), constant_values=1)
 
     def rows_at(self, times: Floats, regressors: Mapping[str, Floats]) -> Floats:
-        """The same at other times."""
+        """Return the design matrix at other times, given the regressors' values there."""
         known = {"const": np.ones(len(times)), **_trend(times, self.trend), **regressors}
         return np.array([known[name] for name in self.names]).reshape(-1, len(times))
 

@@ -16,7 +16,7 @@ HIGHEST_BOUND = 5.5
 
 
 def differences_below(d_max: float) -> int:
-    """The fewest differences that make every d below the bound stationary."""
+    """Count the fewest differences that make every d below the bound stationary."""
     return max(0, math.ceil(d_max - 0.5))
 
 
@@ -30,7 +30,7 @@ Equations = Annotated[str, BeforeValidator(_as_equations)]
 
 
 class SearchOptions(OrderOptions):
-    """What every search below a bound needs, but for the bound."""
+    """The options of every search for d, whether its upper bound is given or chosen."""
 
     d_min: float = Field(-2.5, ge=-4.5, lt=HIGHEST_BOUND, description="Lower bound on d")
     delta: float = Field(
@@ -43,7 +43,7 @@ class SearchOptions(OrderOptions):
 
 
 class BoundOptions(SearchOptions):
-    """A search below a fixed bound."""
+    """The options of a search for d below a given bound."""
 
     d_max: float = Field(0.5, ge=-2, le=HIGHEST_BOUND, description="Upper bound on d")
 
@@ -57,7 +57,7 @@ class BoundOptions(SearchOptions):
 
 
 class RegressionOptions(SearchOptions):
-    """The mean, constraints and inference of an exact likelihood fit."""
+    """The options for the mean, constraints and inference of an exact likelihood fit."""
 
     constant: bool = Field(True, description="Estimate a constant; if false, the mean is zero")
     trend: int = Field(0, ge=0, le=5, description="Degree of a polynomial trend in t = 1..n")
@@ -99,6 +99,8 @@ class RegressionOptions(SearchOptions):
 
 
 class ExactOptions(RegressionOptions, BoundOptions):
+    """The options of an exact likelihood fit below a given bound."""
+
     smemory: bool = Field(False, description="Fix d at 0: a short-memory (ARMA) model")
 
     @model_validator(mode="after")
@@ -112,10 +114,12 @@ class ExactOptions(RegressionOptions, BoundOptions):
 
     @property
     def all_constraints(self) -> str:
+        """The user's constraints, and the one that `smemory` adds."""
         return f"d = 0; {self.constraints}" if self.smemory else self.constraints
 
 
 def check_fixed_d(d: float, options: BoundOptions) -> None:
+    """Refuse a fixed d that lies outside the range of d."""
     if not options.d_min <= d < options.d_max:
         raise ValueError(
             f"d is fixed at {d:g}, outside its range from d_min = {options.d_min:g} to "
@@ -128,6 +132,6 @@ Bounded = TypeVar("Bounded", bound=BoundOptions)
 
 @lru_cache(maxsize=256)
 def at_bound(options: SearchOptions, kind: type[Bounded], d_max: float) -> Bounded:
-    """Those of the options that a fixed-bound method has, at this bound."""
+    """Convert options to those of a method with a fixed bound, dropping any that it lacks."""
     shared = {name: value for name, value in options if name in kind.model_fields}
     return kind.model_validate({**shared, "d_max": d_max})

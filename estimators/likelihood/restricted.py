@@ -26,22 +26,22 @@ _CHUNK_VALUES = 100_000
 
 
 def stationary_differences(d: Floats | float, differences: int) -> Integers:
-    """m0: the differences (sums, if negative) that bring d into about [-0.5, 0.5).
+    """Count the differences (sums, if negative) that bring d into about [-0.5, 0.5).
 
     The switch comes a little early, because the variance is infinite at 0.5.
     """
     return np.minimum(np.floor(d + 0.51), differences).astype(np.intp)
 
 
-def scaled_differences(batch: Batch, times: int, centered: bool = True) -> Floats:
-    """Differences of the standardised series, without the rounding that standardising adds."""
-    if times <= 0 and centered:
-        return difference(batch.series, times)
-    return difference(batch.raw, times) * (1 / batch.scale)[:, None]
+def scaled_differences(batch: Batch, differences: int, centered: bool = True) -> Floats:
+    """Difference the standardised series, without the rounding that standardising adds."""
+    if differences <= 0 and centered:
+        return difference(batch.series, differences)
+    return difference(batch.raw, differences) * (1 / batch.scale)[:, None]
 
 
 def is_polynomial(batch: Batch, differences: int) -> Flags:
-    """Which series have nothing but rounding left after differencing."""
+    """Find the series that have nothing but rounding left after differencing."""
     if differences < 2:
         return np.zeros(batch.size, bool)
     left = batch.shared(
@@ -139,11 +139,14 @@ class ExactLikelihood:
         return value
 
     def concentrated(self, models: ModelParameters, rows: Integers) -> tuple[Floats, Floats]:
-        """The coefficients and sigma2 in the user's units, and their covariance given the model."""
+        """Return the coefficients and sigma2 in the user's units, and their covariance.
+
+        The covariance takes d and the ARMA coefficients as known.
+        """
         _, factor, fixed = self.regression(models, rows)
         scale = self.batch.scale[rows]
-        spread = self._basis @ np.linalg.inv(np.nan_to_num(factor[:, :-1, :-1], nan=1.0))
-        coefficients = (fixed + np.einsum("pij,pj->pi", spread, factor[:, :-1, -1])) * scale[
+        inverse = self._basis @ np.linalg.inv(np.nan_to_num(factor[:, :-1, :-1], nan=1.0))
+        coefficients = (fixed + np.einsum("pij,pj->pi", inverse, factor[:, :-1, -1])) * scale[
             :, None
         ]
         if self.design.has_constant:
@@ -152,14 +155,14 @@ class ExactLikelihood:
         variance = (factor[:, -1, -1] * scale) ** 2 / (self.length - mpl * self.coefficient_count)
         if self.fixed_variance is not None:
             variance[:] = self.fixed_variance
-        covariance = np.pad(spread @ spread.swapaxes(1, 2), ((0, 0), (0, 1), (0, 1)))
+        covariance = np.pad(inverse @ inverse.swapaxes(1, 2), ((0, 0), (0, 1), (0, 1)))
         covariance[:, -1, -1] = 2 * variance / self.length * (self.fixed_variance is None)
         # The curvature of the modified profile likelihood has N - k - 2 in place of N - k.
         unit = variance * (self._power + 2 * mpl) / self._power
         return np.column_stack([coefficients, variance]), covariance * unit[:, None, None]
 
     def least_squares_residuals(self) -> Floats:
-        """The standardised series less their ordinary regression, for starting values."""
+        """Remove the ordinary regression from the standardised series, for starting values."""
         if not len(self.design.columns):
             return self.batch.series
         columns = self.design.columns - self.design.columns.mean(axis=1, keepdims=True)
@@ -168,17 +171,18 @@ class ExactLikelihood:
         return self.batch.series - self.batch.series @ basis @ basis.T
 
     def regression(self, models: ModelParameters, rows: Integers) -> Regression:
+        """Regress series ``rows[i]`` on the design under model i, by generalised least squares."""
         size = len(self.design.names) + 1
         log_determinant = np.full(len(rows), np.nan)
         factor = np.full((len(rows), size, size), np.nan)
-        levels = stationary_differences(models.d, self.design.differences)
-        for level in np.unique(levels).tolist():
-            points = np.flatnonzero((levels == level) & (models.d - level < 0.5))
-            removed = self.design.differences - level
+        taken = stationary_differences(models.d, self.design.differences)
+        for differences in np.unique(taken).tolist():
+            points = np.flatnonzero((taken == differences) & (models.d - differences < 0.5))
+            removed = self.design.differences - differences
             shifted = ModelParameters(
-                models.d[points] - level, models.ar[points], models.ma[points]
+                models.d[points] - differences, models.ar[points], models.ma[points]
             )
-            log_r0, whole = self._factors(level, shifted, rows[points])
+            log_r0, whole = self._factors(differences, shifted, rows[points])
             diagonal = np.diagonal(whole, axis1=1, axis2=2)[:, :removed]
             log_determinant[points] = log_r0 + 2 * np.log(diagonal).sum(axis=1)
             factor[points] = whole[:, removed:, removed:]
@@ -198,16 +202,18 @@ class ExactLikelihood:
         return np.asarray(np.linalg.qr(columns, mode="r")), fixed
 
     def _factors(
-        self, level: int, models: ModelParameters, rows: Integers
+        self, differences: int, models: ModelParameters, rows: Integers
     ) -> tuple[Floats, Floats]:
-        """``log|R0|``, and the QR triangle of the whitened binomials, regressors and series."""
-        removed = self.design.differences - level
+        """Return ``log|R0|``, and the QR triangle of the whitened binomials and columns."""
+        removed = self.design.differences - differences
         # Taking out what the regression would remove anyway keeps it from cancelling there.
         series = self.batch.shared(
-            ("differences", level, removed, self._centered),
-            lambda: _detrended(scaled_differences(self.batch, level, self._centered), removed),
+            ("differences", differences, removed, self._centered),
+            lambda: _detrended(
+                scaled_differences(self.batch, differences, self._centered), removed
+            ),
         )
-        regressors = difference(self.design.columns, level)
+        regressors = difference(self.design.columns, differences)
         degrees = removed + self.design.has_constant
         order = max(models.ar.shape[1], models.ma.shape[1])
         size = degrees + len(regressors) + 1
@@ -221,7 +227,7 @@ class ExactLikelihood:
                 from estimators.model.schur import schur_factors
 
                 expansion = expand(self.batch.n, d, ar, ma, self._quadrature)
-                found = schur_factors(series, regressors, degrees, rows[chunk], ar, *expansion)
+                found = schur_factors(series, rows[chunk], regressors, degrees, ar, expansion)
             else:
                 found = _fractional_factors(series[rows[chunk]], regressors, degrees, d)
             log_determinants[chunk], factors[chunk] = found

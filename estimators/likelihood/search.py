@@ -17,7 +17,7 @@ from estimators.support.arrays import Floats, Integers
 def starting_values(
     criterion: Criterion, space: Space, series: Floats, options: ExactOptions
 ) -> Floats:
-    """Starts for each series, which should have had its regressors taken out."""
+    """Choose starts for each series, which should have had its regressors taken out."""
     size, n = series.shape
     if given := parse_values(options.start):
         start = np.array([[given.get(name, 0.0) for name in space.names]])
@@ -36,6 +36,7 @@ def starting_values(
 
 
 def starts_for(likelihood: ExactLikelihood) -> Floats:
+    """Choose starts for each series of a likelihood's batch."""
     return starting_values(
         likelihood, likelihood.space, likelihood.least_squares_residuals(), likelihood.options
     )
@@ -54,7 +55,7 @@ def search(likelihood: ExactLikelihood) -> Modes:
 def joint_estimates(
     likelihood: ExactLikelihood, points: Floats, covariance: Floats
 ) -> tuple[Floats, Floats]:
-    """d, the ARMA and regression coefficients and sigma2 of each series, and their covariance.
+    """Return each series' d, ARMA and regression coefficients and sigma2, and their covariance.
 
     `covariance` is that of the coordinates `points`, from the profile likelihood. Carrying it
     through the concentrated estimates, and adding their covariance given the point, yields the

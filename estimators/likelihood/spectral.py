@@ -37,6 +37,7 @@ class WhittleLikelihood:
 
     @classmethod
     def of(cls, series: Floats, differences: Integers | int) -> "WhittleLikelihood":
+        """Build the likelihood of series that have already had these differences taken."""
         frequencies = fourier_frequencies(series.shape[1])
         return cls(frequencies, periodogram(series), np.zeros(len(series), np.intp) + differences)
 
@@ -44,13 +45,13 @@ class WhittleLikelihood:
         return self.from_sums(*self.sums(models, rows))
 
     def from_sums(self, ratio: Floats, log_shape: Floats) -> Floats:
-        """The criterion from the sums of ``I / g`` and ``log g``."""
+        """Compute the criterion from the sums of ``I / g`` and ``log g``."""
         count = len(self.frequencies)
         fit = count * (1 + np.log(ratio / count)) if self.profiled else ratio
         return -(fit + log_shape + 2 * count * math.log(2 * math.pi))
 
     def sums(self, models: ModelParameters, rows: Integers) -> tuple[Floats, Floats]:
-        """The sums of ``I / g`` and of ``log g``."""
+        """Return the sums of ``I / g`` and of ``log g``."""
         log_gain = log_difference_gain(self.frequencies)
         d = models.d - self.differences[rows]
         ratio, log_shape = np.empty(len(rows)), -d * log_gain.sum()
@@ -67,7 +68,7 @@ class WhittleLikelihood:
         return ratio, log_shape
 
     def maximize_over_d(self, d_min: float, d_max: float) -> tuple[Floats, Floats, Floats]:
-        """Without ARMA terms: the best d, its information, and the sum of ``I / g`` there.
+        """Fit fractional noise, and return d, its information and the sum of ``I / g`` there.
 
         That sum is a power series in d, whose coefficients are one matrix product. The criterion
         is concave, so a search that reaches the limit of the series expands again from there.

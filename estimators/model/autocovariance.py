@@ -9,7 +9,7 @@ from estimators.support.arrays import Floats
 
 
 def autocovariance(length: int, d: float, ar: ArrayLike = (), ma: ArrayLike = ()) -> Floats:
-    """Lags 0 to ``length - 1``, for d < 0.5 and a stationary AR polynomial."""
+    """Return the autocovariances at lags 0 to ``length - 1`` of a stationary model."""
     if d >= 0.5:
         raise ValueError(f"d = {d:g} has no autocovariances: they exist for d < 0.5.")
     ar, ma = np.asarray(ar, float), np.asarray(ma, float)
@@ -27,7 +27,7 @@ def autocovariance(length: int, d: float, ar: ArrayLike = (), ma: ArrayLike = ()
 
 
 def autocovariances(length: int, d: Floats, ar: Floats, ma: Floats) -> Floats:
-    """A row for each of several models, as a search needs: NaN where there is none."""
+    """Return a row of autocovariances for each of several models; NaN if it is not stationary."""
     if ar.size or ma.size:
         from estimators.model.recursions import LONGEST_MEMORY_IN_SEARCH, arma_autocovariance
 

@@ -26,60 +26,71 @@ class Quadrature(NamedTuple):
 
 
 ROUGH = Quadrature(1.0, 0.05)
-"""Log-likelihoods to about 0.01 at n = 500, in a third of the time: enough to locate modes."""
+"""This gives log-likelihoods to about 0.01 at n = 500, which is enough to locate modes."""
 
 FINE = Quadrature(0.35, 1e-5)
-"""To about 1e-10."""
+"""This gives log-likelihoods to about 1e-10."""
 
 FINEST = Quadrature(0.28, 1e-9)
-"""To rounding."""
+"""This gives log-likelihoods to rounding."""
 
 
 class Expansion(NamedTuple):
     """Covariances of a series x and of z, which is x passed through its AR polynomial.
 
-    Each has a row for each model. Beyond lag q, a covariance at lag ``q + 1 + j`` is
-    ``sum(amplitudes * decay^j)``.
+    All but `decay` have a row for each model. The autocovariance of z at lag ``q + 1 + j`` is
+    ``sum(tail * decay^j)``.
 
     Attributes
     ----------
-    filtered, filtered_amplitudes
-        The autocovariances of z, at lags 0 to q and beyond.
-    cross, cross_amplitudes
-        The covariances of z with earlier x, at lags 0 to p + q and beyond q.
-    original
+    variance, head
+        The variance of z, and its autocovariances at lags 1 to q + 1.
+    cross
+        The covariances of z with earlier x, at lags 1 to ``max(p, q + 1)``.
+    cross_ratio
+        The amplitudes of those covariances at their last lag, as multiples of `tail`.
+    presample
         The autocovariances of x at lags 0 to p.
     """
 
     decay: Floats
-    filtered: Floats
-    filtered_amplitudes: Floats
+    variance: Floats
+    head: Floats
+    tail: Floats
     cross: Floats
-    cross_amplitudes: Floats
-    original: Floats
+    cross_ratio: Floats
+    presample: Floats
 
 
 def expand(n: int, d: Floats, ar: Floats, ma: Floats, quadrature: Quadrature) -> Expansion:
-    """For -0.6 < d < 0.5 and stationary AR polynomials."""
+    """Expand the covariances of models with -0.6 < d < 0.5 and stationary AR polynomials."""
     decay, weights, variance = _fractional(n, d, quadrature)
     size, p, q = len(d), ar.shape[1], ma.shape[1]
     powers = decay ** np.arange(max(2 * q, p) + 2)[:, None]
-    noise = np.vecdot(weights[:, None], powers[: 2 * q + 1])
-    noise[:, 0] = variance
+    fractional = np.vecdot(weights[:, None], powers[: 2 * q + 1])
+    fractional[:, 0] = variance
     theta = np.column_stack([np.ones(size), ma])
     filtered = np.zeros((size, q + 1))
     for shift in range(-q, q + 1):
         gain = np.vecdot(theta[:, abs(shift) :], theta[:, : q + 1 - abs(shift)])
-        filtered += gain[:, None] * noise[:, abs(np.arange(q + 1) + shift)]
+        filtered += gain[:, None] * fractional[:, abs(np.arange(q + 1) + shift)]
     amplitudes = (
         weights * row_products(theta, powers[1 : q + 2]) * row_products(theta, powers[q::-1])
     )
-    cross_amplitudes = amplitudes / (1 - row_products(ar, powers[1 : p + 1]))
-    cross = np.hstack([filtered, np.vecdot(cross_amplitudes[:, None], powers[:p])])
+    ratio = 1 / (1 - row_products(ar, powers[1 : p + 1]))
+    cross = np.hstack([filtered, np.vecdot((amplitudes * ratio)[:, None], powers[: p + 1])])
     for lag in range(q, -1, -1):
         cross[:, lag] += np.vecdot(ar, cross[:, lag + 1 : lag + 1 + p])
-    original = _yule_walker(ar, cross[:, : p + 1])
-    return Expansion(decay, filtered, amplitudes, cross, cross_amplitudes, original)
+    last = max(p, q + 1)
+    return Expansion(
+        decay,
+        variance=filtered[:, :1].copy(),
+        head=np.column_stack([filtered[:, 1:], amplitudes.sum(axis=1)]),
+        tail=amplitudes,
+        cross=cross[:, 1 : last + 1].copy(),
+        cross_ratio=ratio * powers[last - q - 1],
+        presample=_yule_walker(ar, cross[:, : p + 1]),
+    )
 
 
 def _yule_walker(ar: Floats, cross: Floats) -> Floats:
@@ -100,7 +111,7 @@ def _yule_walker(ar: Floats, cross: Floats) -> Floats:
 
 
 def _fractional(n: int, d: Floats, quadrature: Quadrature) -> tuple[Floats, Floats, Floats]:
-    """Decay factors, each d's weights on them, and its variance."""
+    """Return the decay factors, and for each d its weights on them and its variance."""
     step, slowest = quadrature.step, quadrature.slowest / max(n, 1000)
     rates = slowest * np.exp(step * np.arange(math.ceil(math.log(_FASTEST_RATE / slowest) / step)))
     d = np.where(abs(d) < 1e-100, 1e-100, d)
@@ -109,7 +120,7 @@ def _fractional(n: int, d: Floats, quadrature: Quadrature) -> tuple[Floats, Floa
     weights *= np.outer(factor, rates)
 
     def below(rate: float, power: int) -> Floats:
-        """The rule's sum of ``s^(power - 2d)`` over all its rates below this one."""
+        """Sum ``s^(power - 2d)`` over all the rule's rates below this one."""
         return factor * rate ** (power - 2 * d) / np.expm1((power - 2 * d) * step)
 
     # The variance that makes the autocovariances sum to zero, as they do for d < 0. Choosing it so

@@ -7,7 +7,7 @@ from estimators.support.arrays import Floats
 
 
 def fractional_weights(d: Floats | float, length: int) -> Floats:
-    """The first coefficients of ``(1 - B)^d``; an array of d gives a row for each."""
+    """Return the first coefficients of ``(1 - B)^d``; an array of d gives a row for each."""
     k = np.arange(1, length)
     weights = np.ones((*np.shape(d), length))
     np.cumprod((k - 1 - np.asarray(d)[..., None]) / k, axis=-1, out=weights[..., 1:])
@@ -15,7 +15,7 @@ def fractional_weights(d: Floats | float, length: int) -> Floats:
 
 
 def causal_convolution(weights: Floats, series: Floats) -> Floats:
-    """``sum_j weights[j] series[t - j]``, taking values before the start as zero."""
+    """Compute ``sum_j weights[j] series[t - j]``, taking values before the start as zero."""
     n = series.shape[-1]
     size = fft.next_fast_len(2 * n - 1, real=True)
     spectrum = fft.rfft(series, size) * fft.rfft(weights[..., :n], size)
@@ -23,7 +23,7 @@ def causal_convolution(weights: Floats, series: Floats) -> Floats:
 
 
 def fractional_difference(series: Floats, d: Floats | float) -> Floats:
-    """``(1 - B)^d series``, taking values before the start as zero."""
+    """Compute ``(1 - B)^d series``, taking values before the start as zero."""
     return causal_convolution(fractional_weights(d, series.shape[-1]), series)
 
 
@@ -37,9 +37,10 @@ def difference(series: Floats, times: int) -> Floats:
 
 
 def orthonormal_polynomials(length: int, degrees: int) -> Floats:
-    """A row for each degree below `degrees`, with a positive leading coefficient.
+    """Return orthonormal polynomials in time, with a row for each degree below `degrees`.
 
-    They span what that many differences remove. The recurrence is that of Gram's polynomials.
+    They span what that many differences remove, and their leading coefficients are positive. The
+    recurrence is that of Gram's polynomials.
     """
     t = np.arange(length) - (length - 1) / 2
     rows, link = np.full((degrees, length), length**-0.5), 0.0

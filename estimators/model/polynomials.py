@@ -7,18 +7,18 @@ from estimators.support.arrays import Floats
 
 
 def inverse_roots(ar: ArrayLike) -> NDArray[np.complex128]:
-    """Reciprocals of the roots of ``1 - ar1 z - ...``, largest first. Pass ``-ma`` for an MA."""
+    """Return the inverse roots of ``1 - ar1 z - ...``, largest first. Pass ``-ma`` for an MA."""
     roots = np.roots(np.r_[1.0, -np.asarray(ar, float)]).astype(complex)
     return roots[np.argsort(-abs(roots), kind="stable")]
 
 
 def largest_root(ar: ArrayLike) -> float:
-    """The largest modulus of `inverse_roots`: below 1 for a stationary AR polynomial."""
+    """Return the largest modulus of the inverse roots; below 1, the polynomial is stationary."""
     return float(abs(inverse_roots(ar)).max(initial=0.0))
 
 
 def from_partial(partial: Floats) -> Floats:
-    """AR coefficients from partial autocorrelations (last axis), by Durbin-Levinson.
+    """Convert partial autocorrelations (last axis) to AR coefficients, by Durbin-Levinson.
 
     The cube (-1, 1)^p maps onto exactly the stationary polynomials (Monahan, 1984).
     """
@@ -29,7 +29,7 @@ def from_partial(partial: Floats) -> Floats:
 
 
 def to_partial(ar: Floats) -> Floats:
-    """The inverse of `from_partial`. The AR is stationary if all lie inside (-1, 1)."""
+    """Convert AR coefficients to partial autocorrelations, all inside (-1, 1) if stationary."""
     partial = np.array(ar, float)
     with np.errstate(all="ignore"):
         for k in range(partial.shape[-1] - 1, 0, -1):

@@ -16,7 +16,7 @@ _BLOCK = 32
 
 @compiled
 def _ar_memory(ar: Floats, longest: int) -> int:
-    """Lags after which the AR filter's response is below rounding; -1 if that is too many.
+    """Count the lags until the AR filter's response is below rounding; -1 if they are too many.
 
     Running the filter measures the decay without finding roots, so repeated and zero roots need no
     special care.
@@ -57,9 +57,9 @@ def _recurse(values: Floats, ar: Floats) -> None:
 def arma_autocovariance(
     length: int, d: float, ar: Floats, ma: Floats, longest: int = _LONGEST_MEMORY
 ) -> Floats:
-    """The fractional autocovariance passed through the ARMA filter in both directions.
+    """Pass the fractional autocovariance through the ARMA filter in both directions.
 
-    All NaN if the AR polynomial is not stationary.
+    The result is all NaN if the AR polynomial is not stationary.
     """
     q = len(ma)
     memory = _ar_memory(ar, longest)
@@ -93,9 +93,10 @@ def arma_autocovariance(
 
 @compiled
 def durbin_levinson(covariances: Floats, series: Floats) -> tuple[Floats, Floats, Floats]:
-    """Whitened rows, partial autocorrelations and prediction variances, in O(n) memory.
+    """Return the whitened rows, the partial autocorrelations and the prediction variances.
 
-    The prediction-error filter is kept in both orders, so that every loop runs forwards.
+    It needs O(n) memory. The prediction-error filter is kept in both orders, so that every loop
+    runs forwards.
     """
     count, n = series.shape
     padded = n + 1 + _BLOCK
@@ -135,7 +136,7 @@ def durbin_levinson(covariances: Floats, series: Floats) -> tuple[Floats, Floats
 
 @compiled
 def last_filters(partial: Floats, size: int) -> Floats:
-    """The first `size` coefficients of each of the last `size` prediction-error filters."""
+    """Return the first `size` coefficients of each of the last `size` prediction-error filters."""
     n = len(partial)
     weights, filters = np.zeros(n), np.empty((size, size))
     weights[0] = 1.0
@@ -152,7 +153,7 @@ def last_filters(partial: Floats, size: int) -> Floats:
 
 @compiled
 def whiten_binomials(partial: Floats, variance: Floats, count: int) -> Floats:
-    """The whitened polynomials ``binom(t, i)``, i < count, in O(n) time each.
+    """Whiten the polynomials ``binom(t, i)``, i < count, in O(n) time each.
 
     A filter's output for ``binom(t + 1, i)`` is the sum of those for ``binom(t, i)`` and
     ``binom(t, i - 1)``, so the forward and backward errors at t = k are all that is needed.
@@ -175,7 +176,7 @@ def whiten_binomials(partial: Floats, variance: Floats, count: int) -> Floats:
 
 @compiled
 def regression_factor(whitened: Floats, partial: Floats, variance: Floats, degrees: int) -> Floats:
-    """The triangle of the QR factorisation of the whitened binomials and then `whitened`."""
+    """Return the QR triangle of the whitened binomials followed by the rows of `whitened`."""
     count, n = whitened.shape
     binomials = whiten_binomials(partial, variance, degrees)
     size = degrees + count
@@ -199,10 +200,10 @@ def regression_factor(whitened: Floats, partial: Floats, variance: Floats, degre
 
 @compiled
 def recursive_residuals(polynomials: Floats, whitened: Floats) -> tuple[Floats, Floats]:
-    """Each value's standardised error from the regression on all earlier ones, by Givens rotations.
+    """Find each value's standardised error from the regression on all earlier ones.
 
-    Also the log of the factor by which estimating that regression raises its variance. The first
-    values, which the regression fits exactly, are left out.
+    It uses Givens rotations. The second result is the log of the factor by which estimating that
+    regression raises the variance. The first values, which it fits exactly, are left out.
     """
     count, n = polynomials.shape
     triangle = np.zeros((count, count + 1))

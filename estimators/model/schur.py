@@ -1,23 +1,149 @@
 """The Schur recursion on autocovariances that are sums of exponentials.
 
 The recursion updates the covariances of the forward and backward prediction errors with all later
-values. Each such sequence is held as its next q values, the sum of its amplitudes, and the
-amplitudes of an `Expansion`, so a step costs one operation for each exponential and not one for
-each lag.
+values. Each such sequence is held as a *head*, its next few values, and a *tail*, the amplitudes
+of the exponentials that give the rest. So a step costs one operation for each exponential and not
+one for each lag. The last entry of a head is the sum of its tail.
 
 It runs on z, the series passed through its AR polynomial, which stays well conditioned however near
 the AR roots are to the unit circle. The first p values of the series come last, given all of z.
 
-Several models run at once, one in each lane of a SIMD vector.
+Several models run at once, one in each lane of a SIMD vector: every working matrix has a row for
+each entry of its sequence and a column for each model.
 """
 
 import math
+from functools import partial
+from typing import Any
 
 import numpy as np
 
+from estimators.model.exponentials import Expansion
 from estimators.model.lanes import WIDTH, load, splat, store, zeros
 from estimators.support.arrays import Floats, Integers
 from estimators.support.compiled import compiled
+
+Vector = Any
+"""One number for each model of a group."""
+
+# The parts of a step are written into the loop, because a call would cost as much as their work.
+_inlined = partial(compiled, forceinline=True)
+
+
+@compiled
+def schur_factors(
+    series: Floats,
+    rows: Integers,
+    regressors: Floats,
+    degrees: int,
+    ar: Floats,
+    expansion: Expansion,
+) -> tuple[Floats, Floats]:
+    """Whiten a regression under each of many models, and return its QR factorisation.
+
+    Parameters
+    ----------
+    series, rows
+        Model i whitens ``series[rows[i]]``.
+    regressors
+        Columns that every model whitens, one in each row.
+    degrees
+        The polynomials ``binom(t, i)`` of degree i below this come before the regressors.
+    ar, expansion
+        The AR coefficients and the covariances of the models, one in each row.
+
+    Returns
+    -------
+    log_determinants
+        ``log|R|`` under each model.
+    factors
+        The triangle of the whitened polynomials, regressors and series, in that order.
+    """
+    size = degrees + len(regressors) + 1
+    log_determinants, factors = np.empty(len(rows)), np.zeros((len(rows), size, size))
+    values, group = zeros(series.shape[1]), np.empty(WIDTH, np.intp)
+    for first in range(0, len(rows), WIDTH):
+        for lane in range(WIDTH):
+            group[lane] = min(first + lane, len(rows) - 1)
+            for t in range(len(values)):
+                values[t, lane] = series[rows[group[lane]], t]
+        logs, triangle = _factor_group(values, regressors, degrees, ar, expansion, group)
+        for lane in range(min(WIDTH, len(rows) - first)):
+            log_determinants[first + lane] = logs[0, lane]
+            for i in range(size):
+                factors[first + lane, i, i] = root = math.sqrt(triangle[i * size + i, lane])
+                for j in range(i + 1, size):
+                    factors[first + lane, i, j] = root * triangle[i * size + j, lane]
+    return log_determinants, factors
+
+
+@compiled
+def _factor_group(
+    values: Floats,
+    regressors: Floats,
+    degrees: int,
+    all_ar: Floats,
+    expansion: Expansion,
+    group: Integers,
+) -> tuple[Floats, Floats]:
+    """Return ``log|R|``, and the unit QR triangle with its squared pivots on the diagonal."""
+    decay, ar = expansion.decay, _gather(all_ar, group)
+    forward_head, backward_head = _gather(expansion.head, group), _gather(expansion.head, group)
+    forward, backward = _gather(expansion.tail, group), _gather(expansion.tail, group)
+    forward_cross, backward_cross = _gather(expansion.cross, group), _gather(expansion.cross, group)
+    cross_ratio = _gather(expansion.cross_ratio, group)
+    n, p, count = len(values), len(ar), len(regressors) + 1
+    size, span = degrees + count, len(forward_head) + len(forward)
+    presample = _presample(values, regressors, degrees, _gather(expansion.presample, group))
+    forward_binomials = _filtered_binomials(ar, degrees)
+    backward_binomials = _filtered_binomials(ar, degrees)
+    predictions, triangle, logs, scratch = zeros(count * span), zeros(size**2), zeros(1), zeros(1)
+    for i in range(size):
+        store(triangle, i * size + i, 1e-150)
+    # This step's errors: of z's covariance with each of the first p values, then of the columns.
+    errors = zeros(p + size)
+    variance, product = load(_gather(expansion.variance, group), 0), splat(1.0)
+    for t in range(p, n):
+        weight = 1.0 / variance
+        product = product * variance
+        # Logs are slow, so the variances are multiplied up, a stretch at a time.
+        if (t - p) % 32 == 8:
+            _add_log(logs, product, scratch)
+            product = splat(1.0)
+        for column in range(count):
+            error = _ar_filtered(values, regressors, ar, column, t)
+            error = error - load(predictions, column * span)
+            store(errors, p + degrees + column, error)
+            _predict(predictions, column * span, error * weight, forward_head, forward, decay)
+        for i in range(p):
+            store(errors, i, load(backward_cross, p - 1 - i))
+        kappa = load(backward_head, 0) * weight
+        variance = variance * (1.0 - kappa * kappa)
+        total, cross_total = _reflect_tails(forward, backward, kappa, decay, cross_ratio)
+        _reflect_heads(forward_head, backward_head, kappa, total)
+        _reflect_heads(forward_cross, backward_cross, kappa, cross_total)
+        _reflect_binomials(forward_binomials, backward_binomials, kappa, errors, p)
+        _condition(presample, errors, weight, 0, p)
+        _rotate(triangle, errors, weight, p, size)
+    _add_log(logs, product, scratch)
+    for t in range(p):
+        for j in range(p + size):
+            store(errors, j, load(presample, t * (p + size) + j))
+        variance = load(errors, t)
+        _add_log(logs, variance, scratch)
+        _condition(presample, errors, 1.0 / variance, t + 1, p)
+        _rotate(triangle, errors, 1.0 / variance, p, size)
+    return logs, triangle
+
+
+@compiled
+def _gather(matrix: Floats, group: Integers) -> Floats:
+    """Turn the rows of a group of models into the columns of a working matrix."""
+    vectors = zeros(matrix.shape[1])
+    for lane in range(WIDTH):
+        for i in range(len(vectors)):
+            vectors[i, lane] = matrix[group[lane], i]
+    return vectors
 
 
 @compiled
@@ -29,157 +155,133 @@ def _binomial(t: int, degree: int) -> float:
 
 
 @compiled
-def schur_factors(
-    series: Floats,
-    regressors: Floats,
-    degrees: int,
-    rows: Integers,
-    ar: Floats,
-    decay: Floats,
-    filtered: Floats,
-    filtered_amplitudes: Floats,
-    cross: Floats,
-    cross_amplitudes: Floats,
-    original: Floats,
-) -> tuple[Floats, Floats]:
-    """Under each model i, ``log|R|`` and the QR triangle of the whitened columns.
+def _presample(values: Floats, regressors: Floats, degrees: int, covariances: Floats) -> Floats:
+    """Lay out, for each of the first p values, its covariances with them and then its columns."""
+    p = len(covariances) - 1
+    width = p + degrees + len(regressors) + 1
+    block = zeros(p * width)
+    for t in range(p):
+        for j in range(p):
+            store(block, t * width + j, load(covariances, abs(t - j)))
+        for i in range(degrees):
+            store(block, t * width + p + i, _binomial(t, i))
+        for i in range(len(regressors)):
+            store(block, t * width + p + degrees + i, regressors[i, t])
+        store(block, (t + 1) * width - 1, load(values, t))
+    return block
 
-    The columns are the binomials of degree below `degrees`, the regressors and ``series[rows[i]]``.
+
+@compiled
+def _filtered_binomials(ar: Floats, degrees: int) -> Floats:
+    """Return a zero, then the first value of each binomial after the AR filter."""
+    p, first = len(ar), zeros(degrees + 1)
+    for i in range(degrees):
+        value = splat(_binomial(p, i))
+        for t in range(p):
+            value = value - load(ar, p - 1 - t) * _binomial(t, i)
+        store(first, i + 1, value)
+    return first
+
+
+@compiled
+def _add_log(total: Floats, factor: Vector, scratch: Floats) -> None:
+    store(scratch, 0, factor)
+    for lane in range(WIDTH):
+        total[0, lane] += math.log(scratch[0, lane])
+
+
+@_inlined
+def _ar_filtered(values: Floats, regressors: Floats, ar: Floats, column: int, t: int) -> Vector:
+    """Apply the AR polynomial at time t to a regressor or, after the last of them, the series."""
+    if column == len(regressors):
+        filtered = load(values, t)
+        for k in range(len(ar)):
+            filtered = filtered - load(ar, k) * load(values, t - 1 - k)
+    else:
+        filtered = splat(regressors[column, t])
+        for k in range(len(ar)):
+            filtered = filtered - load(ar, k) * regressors[column, t - 1 - k]
+    return filtered
+
+
+@_inlined
+def _predict(
+    predictions: Floats, first: int, gain: Vector, head: Floats, tail: Floats, decay: Floats
+) -> None:
+    """Move the predictions of one column on by a step, and add their shares of the new error."""
+    q, total = len(head) - 1, splat(0.0)
+    for j in range(q):
+        store(predictions, first + j, load(predictions, first + j + 1) + gain * load(head, j))
+    for i in range(len(decay)):
+        moved = decay[i] * load(predictions, first + q + 1 + i) + gain * load(tail, i)
+        store(predictions, first + q + 1 + i, moved)
+        total = total + moved
+    store(predictions, first + q, total)
+
+
+@_inlined
+def _reflect_tails(
+    forward: Floats, backward: Floats, kappa: Vector, decay: Floats, cross_ratio: Floats
+) -> tuple[Vector, Vector]:
+    """Move the backward tail on, and take kappa times each tail from the other.
+
+    Return the backward tail's sum, and that of the cross-covariances. Their amplitudes obey the
+    same linear recursion, so they keep their first ratio to these and need no tails of their own.
     """
-    count, n, p, q = len(regressors) + 1, series.shape[1], ar.shape[1], filtered.shape[1] - 1
-    rates, size = len(decay), degrees + count
-    span, width = q + 1 + rates, p + size
-    log_determinants, factors = np.zeros(len(rows)), np.zeros((len(rows), size, size))
-    # This step's errors: of z's covariance with each of the first p values, then of the columns.
-    errors = zeros(width)
-    values, coefficients, scratch, block = zeros(n), zeros(p), zeros(1), zeros(p * width)
-    for first in range(0, len(rows), WIDTH):
-        forward, backward, predicted = zeros(span), zeros(span), zeros((p + count) * span)
-        # The errors of each binomial, as in `recursions.whiten_binomials`, after a row of zeros.
-        ahead, behind = zeros(degrees + 1), zeros(degrees + 1)
-        # The QR factorisation so far: squared pivots on the diagonal of a unit triangle.
-        triangle = zeros(size * size)
-        used = min(WIDTH, len(rows) - first)
-        for lane in range(WIDTH):
-            point = first + min(lane, used - 1)
-            scratch[0, lane] = filtered[point, 0]
-            for t in range(n):
-                values[t, lane] = series[rows[point], t]
-            for i in range(size):
-                triangle[i * size + i, lane] = 1e-150
-            for j in range(q):
-                forward[j, lane] = backward[j, lane] = filtered[point, j + 1]
-            for i in range(rates):
-                amplitude = filtered_amplitudes[point, i]
-                forward[q + 1 + i, lane] = backward[q + 1 + i, lane] = amplitude
-                backward[q, lane] += amplitude
-                amplitude = cross_amplitudes[point, i]
-                for t in range(p - 1, -1, -1):
-                    predicted[t * span + q + 1 + i, lane] = -amplitude
-                    predicted[t * span + q, lane] -= amplitude
-                    amplitude *= decay[i]
-            for i in range(degrees):
-                start = _binomial(p, i)
-                for t in range(p):
-                    block[t * width + p + i, lane] = _binomial(t, i)
-                    start -= ar[point, p - 1 - t] * _binomial(t, i)
-                ahead[i + 1, lane] = behind[i + 1, lane] = start
-            # A row of the block: one of the first p values' covariances, then its columns.
-            for t in range(p):
-                coefficients[t, lane] = ar[point, t]
-                for j in range(q):
-                    predicted[t * span + j, lane] = -cross[point, p - t + j]
-                for j in range(p):
-                    block[t * width + j, lane] = original[point, abs(t - j)]
-                for column in range(count - 1):
-                    block[t * width + p + degrees + column, lane] = regressors[column, t]
-                block[t * width + width - 1, lane] = values[t, lane]
-        variance = load(scratch, 0)
-        # Logs are slow, so the variances are multiplied up, a stretch at a time.
-        product = splat(1.0)
-        for step in range(n):
-            t = step + p
-            if t >= n:
-                variance = load(block, (t - n) * (width + 1))
-                for j in range(width):
-                    store(errors, j, load(block, (t - n) * width + j))
-            weight = 1.0 / variance
-            product = product * variance
-            if step % 32 == 8 or t >= n - 1:
-                store(scratch, 0, product)
-                for lane in range(used):
-                    log_determinants[first + lane] += math.log(scratch[0, lane])
-                product = splat(1.0)
+    total, cross_total = splat(0.0), splat(0.0)
+    for i in range(len(decay)):
+        moved, kept = decay[i] * load(backward, i), load(forward, i)
+        store(forward, i, kept - kappa * moved)
+        moved = moved - kappa * kept
+        store(backward, i, moved)
+        total = total + moved
+        cross_total = cross_total + load(cross_ratio, i) * moved
+    return total, cross_total
 
-            if t < n:
-                # Move each prediction on by a step, and add its share of the new error.
-                for column in range(p + count):
-                    observed = splat(0.0)
-                    if column == p + count - 1:
-                        observed = load(values, t)
-                        for k in range(p):
-                            observed = observed - load(coefficients, k) * load(values, t - 1 - k)
-                    elif column >= p:
-                        observed = splat(regressors[column - p, t])
-                        for k in range(p):
-                            earlier = regressors[column - p, t - 1 - k]
-                            observed = observed - load(coefficients, k) * earlier
-                    base = column * span
-                    error = observed - load(predicted, base)
-                    store(errors, column if column < p else column + degrees, error)
-                    gain, total = error * weight, splat(0.0)
-                    for j in range(q):
-                        moved = load(predicted, base + j + 1)
-                        store(predicted, base + j, moved + gain * load(forward, j))
-                    for i in range(rates):
-                        j = q + 1 + i
-                        moved = decay[i] * load(predicted, base + j) + gain * load(forward, j)
-                        store(predicted, base + j, moved)
-                        total = total + moved
-                    store(predicted, base + q, total)
 
-                # Move the backward sequence on, and take kappa times each sequence from the other.
-                kappa, total = load(backward, 0) * weight, splat(0.0)
-                variance = variance * (1.0 - kappa * kappa)
-                for j in range(q):
-                    moved, kept = load(backward, j + 1), load(forward, j)
-                    store(forward, j, kept - kappa * moved)
-                    store(backward, j, moved - kappa * kept)
-                for i in range(rates):
-                    j = q + 1 + i
-                    moved, kept = decay[i] * load(backward, j), load(forward, j)
-                    store(forward, j, kept - kappa * moved)
-                    moved = moved - kappa * kept
-                    store(backward, j, moved)
-                    total = total + moved
-                store(backward, q, total)
-                for i in range(degrees, 0, -1):
-                    store(errors, p + i - 1, load(ahead, i))
-                    moved, kept = load(ahead, i) + load(ahead, i - 1), load(behind, i)
-                    store(ahead, i, moved - kappa * kept)
-                    store(behind, i, kept - kappa * moved)
+@_inlined
+def _reflect_heads(forward: Floats, backward: Floats, kappa: Vector, tail_total: Vector) -> None:
+    """Move the backward head on, and take kappa times each head from the other."""
+    for j in range(len(forward) - 1):
+        moved, kept = load(backward, j + 1), load(forward, j)
+        store(forward, j, kept - kappa * moved)
+        store(backward, j, moved - kappa * kept)
+    store(backward, len(forward) - 1, tail_total)
 
-            # Condition those of the first p values that are still to come on this error.
-            for i in range(max(0, t - n + 1), p):
-                gain = load(errors, i) * weight
-                for j in range(i, width):
-                    store(block, i * width + j, load(block, i * width + j) - gain * load(errors, j))
 
-            # Givens rotations without square roots take this step's weighted errors into the QR.
-            for i in range(size):
-                error, kept = load(errors, p + i), load(triangle, i * size + i)
-                pivot = kept + weight * error * error
-                store(triangle, i * size + i, pivot)
-                share = weight / pivot
-                weight = share * kept
-                for j in range(i + 1, size):
-                    kept = load(triangle, i * size + j)
-                    moved = load(errors, p + j) - error * kept
-                    store(errors, p + j, moved)
-                    store(triangle, i * size + j, kept + share * error * moved)
-        for lane in range(used):
-            for i in range(size):
-                factors[first + lane, i, i] = root = math.sqrt(triangle[i * size + i, lane])
-                for j in range(i + 1, size):
-                    factors[first + lane, i, j] = root * triangle[i * size + j, lane]
-    return log_determinants, factors
+@_inlined
+def _reflect_binomials(
+    forward: Floats, backward: Floats, kappa: Vector, errors: Floats, first: int
+) -> None:
+    """Record the binomials' errors and update them, as `recursions.whiten_binomials` does."""
+    for i in range(len(forward) - 1, 0, -1):
+        store(errors, first + i - 1, load(forward, i))
+        moved, kept = load(forward, i) + load(forward, i - 1), load(backward, i)
+        store(forward, i, moved - kappa * kept)
+        store(backward, i, kept - kappa * moved)
+
+
+@_inlined
+def _condition(presample: Floats, errors: Floats, weight: Vector, first: int, p: int) -> None:
+    """Condition the presample values from `first` on upon this step's error."""
+    width = len(errors)
+    for i in range(first, p):
+        gain = load(errors, i) * weight
+        for j in range(i, width):
+            store(presample, i * width + j, load(presample, i * width + j) - gain * load(errors, j))
+
+
+@_inlined
+def _rotate(triangle: Floats, errors: Floats, weight: Vector, first: int, size: int) -> None:
+    """Take a step's weighted errors into the QR by Givens rotations without square roots."""
+    for i in range(size):
+        error, kept = load(errors, first + i), load(triangle, i * size + i)
+        pivot = kept + weight * error * error
+        store(triangle, i * size + i, pivot)
+        share = weight / pivot
+        weight = share * kept
+        for j in range(i + 1, size):
+            kept = load(triangle, i * size + j)
+            moved = load(errors, first + j) - error * kept
+            store(errors, first + j, moved)
+            store(triangle, i * size + j, kept + share * error * moved)

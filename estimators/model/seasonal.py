@@ -26,7 +26,7 @@ def seasonal_poles(
     gegenbauer_d: Sequence[float],
     gegenbauer_period: Sequence[float],
 ) -> Poles:
-    """(frequency, memory) for each frequency in (0, pi] that has memory, lowest first."""
+    """List (frequency, memory) for each frequency in (0, pi] that has memory, lowest first."""
     factors = [(period / j, seasonal_d) for j in range(1, period // 2 + 1)] if period else []
     for length, memory in zip(gegenbauer_period, gegenbauer_d, strict=True):
         # At period 2 the factor is (1 + B)^2.
@@ -39,7 +39,7 @@ def seasonal_poles(
 
 
 def seasonal_weights(length: int, poles: Poles) -> Floats:
-    """The first moving-average weights of the factors together."""
+    """Return the first moving-average weights of the product of the factors."""
     from estimators.model.filters import causal_convolution, fractional_weights
 
     weights = np.eye(1, length)[0]
@@ -56,9 +56,10 @@ def seasonal_weights(length: int, poles: Poles) -> Floats:
 def seasonal_autocovariance(
     length: int, d: float, poles: Poles, ar: Sequence[float] = (), ma: Sequence[float] = ()
 ) -> Floats:
-    """Lags 0 to ``length - 1`` at unit innovation variance, with memory d < 0.5 at frequency zero.
+    """Return the autocovariances at lags 0 to ``length - 1``, at unit innovation variance.
 
-    Integrates the spectrum by Gauss-Jacobi rules whose weights hold its singularities.
+    The memory at frequency zero is d < 0.5. The spectrum is integrated by Gauss-Jacobi rules whose
+    weights hold its singularities.
     """
     memories = {0.0: d, math.pi: 0.0, **dict(poles)}
     width = min(
@@ -81,7 +82,7 @@ def seasonal_autocovariance(
 
 
 def _quadrature(memories: dict[float, float], width: float) -> Iterator[tuple[Floats, Floats]]:
-    """Nodes and weights on (0, pi), a few panels at a time."""
+    """Yield nodes and weights on (0, pi), a few panels at a time."""
     from scipy.special import roots_jacobi, roots_legendre
 
     plain, plain_weights = roots_legendre(_NODES)

@@ -8,12 +8,12 @@ from estimators.support.arrays import Floats, row_products
 
 
 def fourier_frequencies(n: int) -> Floats:
-    """``2 pi j / n`` for j = 1, ..., floor((n - 1) / 2)."""
+    """Return the frequencies ``2 pi j / n`` for j = 1, ..., floor((n - 1) / 2)."""
     return 2 * np.pi * np.arange(1, (n + 1) // 2) / n
 
 
 def periodogram(series: Floats) -> Floats:
-    """``|FFT|^2 / (2 pi n)`` at the `fourier_frequencies`, along the last axis."""
+    """Compute ``|FFT|^2 / (2 pi n)`` at the `fourier_frequencies`, along the last axis."""
     n = series.shape[-1]
     parts = np.ascontiguousarray(fft.rfft(series)).view(float)
     parts *= parts
@@ -24,12 +24,12 @@ def periodogram(series: Floats) -> Floats:
 
 
 def log_difference_gain(frequencies: Floats) -> Floats:
-    """``log |1 - exp(i w)|^2``: the log spectrum of fractional noise is ``-d`` times this."""
+    """Compute ``log |1 - exp(i w)|^2``; the log spectrum of fractional noise is -d times this."""
     return 2 * np.log(2 * np.sin(frequencies / 2))
 
 
 def polynomial_gain(coefficients: Floats, frequencies: Floats) -> Floats:
-    """``|1 + c1 exp(i w) + ...|^2``, with a row for each row of coefficients."""
+    """Compute ``|1 + c1 exp(i w) + ...|^2``, with a row for each row of coefficients."""
     angles = np.arange(1, coefficients.shape[-1] + 1)[:, None] * frequencies
     real = 1 + row_products(coefficients, np.cos(angles))
     return real**2 + row_products(coefficients, np.sin(angles)) ** 2
@@ -38,7 +38,7 @@ def polynomial_gain(coefficients: Floats, frequencies: Floats) -> Floats:
 def spectral_density(
     frequencies: ArrayLike, d: float, ar: ArrayLike = (), ma: ArrayLike = (), sigma2: float = 1.0
 ) -> Floats:
-    """The ARFIMA spectral density, whose integral over (-pi, pi) is the variance."""
+    """Compute the ARFIMA spectral density, whose integral over (-pi, pi) is the variance."""
     angles = np.atleast_1d(np.asarray(frequencies, float))
     short_run = polynomial_gain(np.asarray(ma, float), angles) / polynomial_gain(
         -np.asarray(ar, float), angles

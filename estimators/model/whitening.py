@@ -16,7 +16,10 @@ from estimators.support.arrays import Floats
 
 
 class Whitened(NamedTuple):
-    """Whitened values; entry k of the others belongs to the prediction from k earlier values."""
+    """Whitened values, with the partial autocorrelations and log variances of their predictions.
+
+    Entry k of those two belongs to the prediction from k earlier values.
+    """
 
     values: Floats
     partial: Floats
@@ -52,7 +55,7 @@ def whiten_fractional(series: Floats, d: Floats | float) -> Whitened:
 
 
 def whitening_corner(length: int, size: int, d: float, ar: Floats, ma: Floats) -> Floats:
-    """The last `size` rows and columns of the triangular matrix that whitens `length` values."""
+    """Return the last `size` rows and columns of the triangle that whitens `length` values."""
     _, partial, log_variance = whiten(np.zeros((1, length)), d, ar, ma)
     lag = np.abs(np.arange(size)[:, None] - np.arange(size))
     if ar.any() or ma.any():

@@ -15,7 +15,7 @@ PARTIAL_LIMIT = 0.9999
 """Partial autocorrelations stay within this of zero, which keeps roots off the unit circle."""
 
 EDGE_SIZES = (0.9999, 0.999)
-"""The `root_sizes` at which a search along the edge of invertibility is held: the first allowed."""
+"""A search along the edge of invertibility keeps the first of these `root_sizes` that works."""
 
 _AR_LIMIT = float(np.arctanh(PARTIAL_LIMIT))
 # Modes crowd together near an MA unit root, which is often a mode itself: so the coordinate
@@ -26,19 +26,16 @@ _BARRIER_WIDTH = 0.05
 
 
 def root_sizes(ma: Floats) -> Floats:
-    """The inverse roots' moduli to the power of the order: a scale that suits any longest lag."""
+    """Raise the moduli of the inverse MA roots to the order, a scale that suits any longest lag."""
     return np.asarray(abs(inverse_roots(-ma)) ** len(ma), float)
 
 
 class ModelParameters(NamedTuple):
-    """d and the whole AR and MA coefficient vectors, a row for each point."""
+    """The d and the AR and MA coefficients at every lag of several models, one in each row."""
 
     d: Floats
     ar: Floats
     ma: Floats
-
-
-Memory = ModelParameters
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,7 +67,7 @@ class Space:
 
     @property
     def names(self) -> list[str]:
-        """Of the entries of a natural vector."""
+        """The parameter names, in order: d, the AR lags, the MA lags."""
         return ["d", *(f"ar{k}" for k in self.ar_lags), *(f"ma{k}" for k in self.ma_lags)]
 
     @cached_property
@@ -82,6 +79,7 @@ class Space:
 
     @property
     def d_is_free(self) -> bool:
+        """Whether d is searched over."""
         return 0 in self.free
 
     @property
@@ -102,7 +100,7 @@ class Space:
         return lower[self.free], upper[self.free]
 
     def natural(self, points: Floats) -> Floats:
-        """The natural vector of each point."""
+        """Convert points of the box to natural vectors."""
         natural = np.full((len(points), len(self.names)), self.d_max)
         natural[:, self.free] = points
         if self.barrier and self.d_is_free:
@@ -118,7 +116,7 @@ class Space:
         return natural
 
     def points(self, natural: Floats) -> Floats:
-        """The inverse of `natural`, moved into the box where it lies outside."""
+        """Convert natural vectors to points, moving those that lie outside into the box."""
         points = np.array(natural, float)
         points[:, 0] = self._stretch(points[:, 0])
         if self._by_partials(self.ar_lags):
@@ -131,7 +129,7 @@ class Space:
         return np.clip(points[:, self.free], *self.box)
 
     def expand(self, natural: Floats) -> ModelParameters:
-        """Natural vectors with zeros filled in at the lags that are left out."""
+        """Convert natural vectors to models, with zeros at the lags that are left out."""
         ar = np.zeros((len(natural), max(self.ar_lags, default=0)))
         ma = np.zeros((len(natural), max(self.ma_lags, default=0)))
         ar[:, [lag - 1 for lag in self.ar_lags]] = natural[:, self._ar]
@@ -139,12 +137,12 @@ class Space:
         return ModelParameters(natural[:, 0].copy(), ar, ma)
 
     def contract(self, models: ModelParameters) -> Floats:
-        """The inverse of `expand`."""
+        """Convert models to natural vectors."""
         ar = models.ar[:, [lag - 1 for lag in self.ar_lags]]
         return np.column_stack([models.d, ar, models.ma[:, [lag - 1 for lag in self.ma_lags]]])
 
     def models(self, points: Floats, any_ma: bool = False) -> ModelParameters:
-        """The model at each point; its d is NaN where the model is not allowed."""
+        """Convert points to models; d is NaN where the model is not allowed."""
         models = self.expand(self.natural(points))
         ma_lags = () if any_ma else self.ma_lags
         for lags, coefficients in ((self.ar_lags, models.ar), (ma_lags, -models.ma)):
@@ -155,18 +153,18 @@ class Space:
         return models
 
     def admits(self, natural: Floats) -> Flags:
-        """Which natural vectors are stationary and invertible, with any free d in its range."""
+        """Find the natural vectors that are stationary and invertible, with a free d in range."""
         d, ar, ma = self.expand(natural)
         inside = (abs(np.hstack([to_partial(ar), to_partial(-ma)])) < 1).all(axis=1)
         return inside & ((not self.d_is_free) | (self.d_min <= d) & (d <= self.d_max))
 
     def at_limit(self, points: Floats) -> Flags:
-        """Which coordinates are on the edge of the box."""
+        """Find the coordinates that are on the edge of the box."""
         lower, upper = self.box
         return (points <= lower + 1e-9) | (points >= upper - 1e-9)
 
     def near_unit_root(self, points: Floats) -> Flags:
-        """Which points have an AR or MA root on the edge of what is allowed."""
+        """Find the points that have an AR or MA root on the edge of what is allowed."""
         _, ar, ma = self.expand(self.natural(points))
         partial = np.hstack([to_partial(ar), to_partial(-ma)])
         near = ~(abs(partial).max(axis=1, initial=0) < PARTIAL_LIMIT - 2e-4)
@@ -176,7 +174,7 @@ class Space:
         return near
 
     def with_d(self, d: float) -> Space:
-        """The same models with d fixed."""
+        """Return the space of the same models with d fixed."""
         if not self.d_is_free:
             return self
         if self.constraint is None:

@@ -13,7 +13,7 @@ import numpy as np
 from estimators.support.arrays import Flags, Floats, Integers
 
 Objective = Callable[[Floats, Integers], Floats]
-"""Given points (M, k) and the problem that each belongs to, their values; NaN where undefined."""
+"""A function of points (M, k) and of the problem that each belongs to; NaN where undefined."""
 
 STEP = 1e-4
 """The finite-difference step. Objectives must be defined this far outside their box."""
@@ -104,7 +104,7 @@ def maximize(
 
 
 def covariance(objective: Objective, point: Floats, problems: Integers, held: Flags) -> Floats:
-    """The inverse of minus the Hessian at each point; NaN unless that is positive definite.
+    """Invert minus the Hessian at each point; the result is NaN unless that is positive definite.
 
     Coordinates marked in `held` count as constants.
     """
@@ -126,7 +126,7 @@ def covariance(objective: Objective, point: Floats, problems: Integers, held: Fl
 
 
 def jacobian(function: Objective, point: Floats, problems: Integers, step: float = STEP) -> Floats:
-    """Central differences of a function with several outputs: shape (points, outputs, k)."""
+    """Take central differences of a function with several outputs: shape (points, outputs, k)."""
     size, k = point.shape
     if k == 0:
         return np.zeros((*function(point, problems).shape, 0))

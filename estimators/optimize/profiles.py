@@ -5,12 +5,13 @@ from __future__ import annotations
 import numpy as np
 
 from estimators.optimize.coordinates import ModelParameters, Space
-from estimators.optimize.modes import Criterion, Modes, find_modes
+from estimators.optimize.criterion import Criterion
+from estimators.optimize.modes import Modes, find_modes
 from estimators.support.arrays import Flags, Floats, Integers
 
 
 def profile(criterion: Criterion, space: Space, d: Floats | float, starts: Floats) -> Modes:
-    """The modes over the ARMA coefficients, with d held at one value or at each series' own."""
+    """Find the modes over the ARMA coefficients, with d held at one value or each series' own."""
     if np.ndim(d) == 0:
         return find_modes(criterion, space.with_d(float(d)), starts)
     if space.constraint is not None and space.d_is_free and space.constraint[1][1:, 0].any():
@@ -23,7 +24,7 @@ def profile(criterion: Criterion, space: Space, d: Floats | float, starts: Float
 
 
 def is_rising(criterion: Criterion, space: Space, starts: Floats, delta: float) -> Flags:
-    """Griffin et al.'s check: is the profile higher delta below d_max than 2 delta below?"""
+    """Check, as Griffin et al. do, if the profile is higher at d_max - delta than delta below."""
     farther = profile(criterion, space, space.d_max - 2 * delta, starts)
     nearer = profile(criterion, space, space.d_max - delta, farther.natural)
     return nearer.maxima.value[:, 0] > farther.maxima.value[:, 0]

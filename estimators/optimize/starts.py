@@ -6,12 +6,12 @@ import numpy as np
 
 from estimators.model.polynomials import from_partial
 from estimators.optimize.coordinates import Space
-from estimators.optimize.modes import Criterion
+from estimators.optimize.criterion import Criterion
 from estimators.support.arrays import Floats
 
 
 def grid_starts(criterion: Criterion, space: Space, size: int, step: float) -> Floats:
-    """For a model with d alone: every local maximum on a grid over its range."""
+    """Start a model with d alone at every local maximum on a grid over the range of d."""
     count = max(1, round((space.d_max - space.d_min) / step))
     grid = space.d_min + (np.arange(count) + 0.5) * (space.d_max - space.d_min) / count
     models = space.expand(np.tile(grid, size)[:, None])
@@ -22,7 +22,7 @@ def grid_starts(criterion: Criterion, space: Space, size: int, step: float) -> F
 
 
 def usual_starts(d: Floats, space: Space) -> Floats:
-    """Starts around each series' estimate of d under a model without ARMA terms.
+    """Place starts around each series' estimate of d under a model without ARMA terms.
 
     Modes arise where the terms can stand in for each other: an AR root near 1 for a unit of d, an
     MA root near 1 against one, and AR and MA roots that nearly cancel.
@@ -45,7 +45,7 @@ def usual_starts(d: Floats, space: Space) -> Floats:
 
 
 def scattered_offsets(space: Space, count: int) -> Floats:
-    """Shifts of d with ARMA coefficients, spread evenly by an irrational rotation of a cube."""
+    """Scatter shifts of d and ARMA coefficients evenly, by an irrational rotation of a cube."""
     p, width = len(space.ar_lags), len(space.names)
     primes = [k for k in range(2, 250) if all(k % factor for factor in range(2, k))]
     cube = 1.8 * (np.outer(np.arange(1, count + 1), np.sqrt(primes[:width])) % 1 - 0.5)
@@ -55,7 +55,7 @@ def scattered_offsets(space: Space, count: int) -> Floats:
 
 
 def around(d: Floats, offsets: Floats, space: Space) -> Floats:
-    """Starts with each offset added to each series' d, kept a little inside the range of d."""
+    """Add each offset to each series' d, and keep the starts a little inside the range of d."""
     starts = np.tile(offsets, (len(d), 1, 1))
     margin = min(0.05, (space.d_max - space.d_min) / 4)
     starts[..., 0] = np.clip(

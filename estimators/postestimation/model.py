@@ -20,7 +20,7 @@ from estimators.likelihood.restricted import ExactLikelihood, stationary_differe
 from estimators.model import filters, spectrum
 from estimators.model.autocovariance import autocovariance
 from estimators.model.polynomials import inverse_roots
-from estimators.optimize.modes import for_rows
+from estimators.optimize.criterion import for_rows
 from estimators.optimize.profiles import profile
 from estimators.postestimation import forecast, innovations
 from estimators.support.arrays import Floats

@@ -18,7 +18,8 @@ from estimators.methods.log_periodogram.log_spectrum import (
 from estimators.methods.log_periodogram.robinson import Bandwidth, Tau, Trim
 from estimators.methods.residual.information import fisher_information, inverse
 from estimators.optimize.coordinates import ModelParameters, Space
-from estimators.optimize.modes import find_modes, wald_parameters
+from estimators.optimize.modes import find_modes
+from estimators.optimize.reporting import wald_parameters
 from estimators.optimize.starts import usual_starts
 from estimators.orders import OrderOptions
 from estimators.registry import get_method

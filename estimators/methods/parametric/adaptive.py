@@ -63,7 +63,7 @@ class BndOptions(RegressionOptions):
         return _LIKELIHOODS[self.likelihood][0]
 
     def at(self, bound: float) -> Any:
-        """That method's options."""
+        """Return the options of the method that fits below this bound."""
         return at_bound(self, cast(type, self.method.options), bound)
 
     @property
@@ -122,7 +122,7 @@ def choose_bound(
 
 
 def bounds_to_try(n: int, options: BndOptions) -> list[float]:
-    """0.5, 1.5, ... up to the highest; each takes a difference, so a short series has fewer."""
+    """List the bounds from 0.5 upwards. Each takes a difference, so a short series has fewer."""
     count = min(math.ceil(options.highest_bound), n - _shortest(options) + 1)
     return [0.5 + k for k in range(count)]
 

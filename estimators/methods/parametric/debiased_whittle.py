@@ -23,6 +23,7 @@ from estimators.optimize.coordinates import ModelParameters, Space
 from estimators.optimize.modes import Modes, find_modes
 from estimators.optimize.newton import jacobian
 from estimators.optimize.profiles import is_rising
+from estimators.optimize.reporting import wald_estimates
 from estimators.optimize.starts import grid_starts
 from estimators.result import Estimates, Parameter
 from estimators.support.arrays import Flags, Floats, Integers
@@ -35,7 +36,7 @@ _CHUNK_VALUES = 30_000
 class DebiasedOptions(PeriodogramOptions):
     @model_validator(mode="after")
     def _check_differences(self) -> Self:
-        if self.times < (needed := differences_below(self.d_max)):
+        if self.difference_count < (needed := differences_below(self.d_max)):
             raise ValueError(f"d_max = {self.d_max:g} needs differences of at least {needed}")
         if self.delta <= _CLEARANCE:
             raise ValueError(f"delta must be above {_CLEARANCE:g}")
@@ -60,18 +61,19 @@ class DebiasedLikelihood:
         return values
 
     def covariances(self, models: ModelParameters) -> Floats:
+        """Return the autocovariances of the differenced series under each model."""
         d = models.d - self.whittle.differences[0]
         return autocovariances(self.length, d, models.ar, models.ma)
 
     def shape(self, models: ModelParameters) -> Floats:
-        """``2 pi`` times the expected periodogram at unit innovation variance."""
+        """Return ``2 pi`` times the expected periodogram at unit innovation variance."""
         covariances = self.covariances(models)
         transform = fft.rfft(covariances * (1 - np.arange(self.length) / self.length))
         return 2 * transform[:, 1 : (self.length + 1) // 2].real - covariances[:, :1]
 
 
 def sandwich(likelihood: DebiasedLikelihood, modes: Modes) -> Floats:
-    """The covariance of the coordinates, allowing for the correlation of periodogram ordinates.
+    """Estimate the coordinates' covariance, allowing for correlated periodogram ordinates.
 
     With ``s_j = sum_h gamma(h) sin(h w_j)``, the covariance of the Fourier transform at two
     Fourier frequencies has the modulus ``|s_j - s_k| / (N |sin((w_j - w_k) / 2)|)``, so the double
@@ -107,9 +109,9 @@ def sandwich(likelihood: DebiasedLikelihood, modes: Modes) -> Floats:
 
 
 def _problem(batch: Batch, options: DebiasedOptions) -> tuple[DebiasedLikelihood, Space, Floats]:
-    whittle, _ = differenced_likelihood(batch, options.times)
-    likelihood = DebiasedLikelihood(whittle, batch.n - options.times)
-    highest = min(options.d_max, options.times + 0.5 - _CLEARANCE)
+    whittle, _ = differenced_likelihood(batch, options.difference_count)
+    likelihood = DebiasedLikelihood(whittle, batch.n - options.difference_count)
+    highest = min(options.d_max, options.difference_count + 0.5 - _CLEARANCE)
     space = Space(options.d_min, highest, options.ar_terms, options.ma_terms)
     if options.longest_lag:
         return likelihood, space, arma_starts(pilot(batch.series), space, options.extra_starts)
@@ -117,21 +119,24 @@ def _problem(batch: Batch, options: DebiasedOptions) -> tuple[DebiasedLikelihood
 
 
 def rising(batch: Batch, options: DebiasedOptions) -> Flags:
-    """Whether each series' profile likelihood is rising at the bound."""
+    """Check whether each series' profile likelihood is rising at the bound."""
     likelihood, space, starts = _problem(batch, options)
     return is_rising(likelihood, replace(space, d_max=options.d_max), starts, options.delta)
 
 
 def estimate(batch: Batch, options: DebiasedOptions) -> Estimates:
+    """Fit each series of a batch."""
     likelihood, space, starts = _problem(batch, options)
     modes = find_modes(likelihood, space, starts, options.max_iterations)
     offset = -2 * len(likelihood.whittle.frequencies) * np.log(batch.scale)
-    estimates = modes.estimates(batch.level, options.d_max, offset, sandwich(likelihood, modes))
+    estimates = wald_estimates(
+        modes, batch.level, options.d_max, offset, sandwich(likelihood, modes)
+    )
     shape = likelihood.shape(space.expand(np.nan_to_num(modes.natural[:, 0])))
     variance = 2 * np.pi * (likelihood.whittle.periodograms / shape).mean(axis=1) * batch.scale**2
     estimates = replace(estimates, params={**estimates.params, "sigma2": Parameter.point(variance)})
     estimates = flag_boundary(estimates, rising_near_estimate(modes, options), options)
-    return flag_empty_spectrum(estimates, batch, options.times)
+    return flag_empty_spectrum(estimates, batch, options.difference_count)
 
 
 def seconds(n: int, options: PeriodogramOptions) -> float:

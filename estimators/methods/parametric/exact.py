@@ -11,10 +11,15 @@ from estimators.likelihood.options import ExactOptions, differences_below
 from estimators.likelihood.restricted import ExactLikelihood, is_polynomial
 from estimators.likelihood.tabulated import fit as tabulated
 from estimators.method import Method
-from estimators.methods.parametric.boundary import POLYNOMIAL, flag_boundary, rising_near_estimate
+from estimators.methods.parametric.boundary import (
+    POLYNOMIAL,
+    at_either_bound,
+    flag_boundary,
+    rising_near_estimate,
+)
 from estimators.methods.parametric.intervals import with_intervals
-from estimators.optimize.modes import wald_parameters
 from estimators.optimize.profiles import is_rising
+from estimators.optimize.reporting import annotate, wald_parameters
 from estimators.postestimation.innovations import sandwich
 from estimators.postestimation.model import FittedModel
 from estimators.result import Estimates, Status, gather
@@ -22,16 +27,17 @@ from estimators.support.arrays import Flags, Floats
 
 
 def estimate(batch: Batch, options: ExactOptions) -> Estimates:
+    """Fit each series of a batch, with the intervals that the options ask for."""
     return with_intervals(wald_fit(batch, options), batch, options, wald_fit)
 
 
 def wald_fit(batch: Batch, options: ExactOptions) -> Estimates:
-    """The fit with Wald intervals, whatever intervals the options ask for."""
+    """Fit each series with Wald intervals, whatever intervals the options ask for."""
     return batch.shared(("exact", options), lambda: _wald_fit(batch, options))
 
 
 def rising(batch: Batch, options: ExactOptions) -> Flags:
-    """Whether each series' profile likelihood is rising at the bound."""
+    """Check whether each series' profile likelihood is rising at the bound."""
     if not tabulated.applies(batch, options):
         return _search_rising(batch, options)
     fitted = tabulated.fit_tabulated(batch, options)
@@ -53,14 +59,9 @@ def _wald_fit(batch: Batch, options: ExactOptions) -> Estimates:
     differences = differences_below(options.d_max)
     if tabulated.applies(batch, options):
         fitted = tabulated.fit_tabulated(batch, options)
+        covariance = _unless_at_bound(fitted.covariance, fitted.estimate, fitted.rising, options)
         estimates = _assemble(
-            batch,
-            options,
-            fitted.names,
-            fitted.estimate,
-            fitted.covariance,
-            fitted.loglik,
-            lambda row: (),
+            batch, options, fitted.names, fitted.estimate, covariance, fitted.loglik, lambda row: ()
         )
         estimates = flag_boundary(estimates, fitted.rising, options)
         if (rows := np.flatnonzero(~fitted.reliable)).size:
@@ -75,8 +76,10 @@ def _wald_fit(batch: Batch, options: ExactOptions) -> Estimates:
 def _search_fit(batch: Batch, options: ExactOptions) -> Estimates:
     likelihood = ExactLikelihood(batch, options)
     modes = general.search(likelihood)
-    spread = modes.coordinate_covariance()
-    values, covariance = general.joint_estimates(likelihood, modes.best, spread)
+    coordinate_covariance = modes.coordinate_covariance()
+    values, covariance = general.joint_estimates(likelihood, modes.best, coordinate_covariance)
+    rising, d_is_free = rising_near_estimate(modes, options), modes.space.d_is_free
+    covariance = _unless_at_bound(covariance, values, rising, options, d_is_free)
 
     def log(row: int) -> tuple[float, ...]:
         return tuple((modes.log(row) + likelihood.offset[row]).tolist())
@@ -84,14 +87,20 @@ def _search_fit(batch: Batch, options: ExactOptions) -> Estimates:
     names = [*likelihood.space.names, *likelihood.design.names, "sigma2"]
     loglik = modes.maxima.value[:, 0] + likelihood.offset
     estimates = _assemble(batch, options, names, values, covariance, loglik, log)
-    estimates = modes.annotate(estimates, likelihood.offset, spread)
-    estimates = flag_boundary(
-        estimates, rising_near_estimate(modes, options), options, modes.space.d_is_free
-    )
+    estimates = annotate(modes, estimates, likelihood.offset, coordinate_covariance)
+    estimates = flag_boundary(estimates, rising, options, d_is_free)
     if len(likelihood.design.columns):
         perfect = np.std(likelihood.least_squares_residuals(), axis=1) < 1e-12
         estimates = estimates.flag(perfect, Status.FAILED, "the regressors fit the series exactly")
     return estimates
+
+
+def _unless_at_bound(
+    covariance: Floats, values: Floats, rising: Flags, options: ExactOptions, d_is_free: bool = True
+) -> Floats:
+    """Withhold the covariance of estimates at a bound on d, so that no Wald test uses it."""
+    high, low = at_either_bound(values[:, 0], rising, options, d_is_free)
+    return np.where((high | low)[:, None, None], np.nan, covariance)
 
 
 def _assemble(
@@ -135,7 +144,7 @@ def _shortest(options: ExactOptions) -> int:
 
 
 def _longest(options: ExactOptions) -> int:
-    """With ARMA terms, residuals and forecasts take n^2 steps."""
+    """Limit the length more with ARMA terms, since residuals and forecasts then take n^2 steps."""
     return 100_000 if options.longest_lag else 5_000_000
 
 

@@ -10,7 +10,7 @@ from estimators.batch import Batch
 from estimators.likelihood.options import ExactOptions, RegressionOptions, at_bound
 from estimators.likelihood.restricted import ExactLikelihood
 from estimators.optimize.coordinates import Space
-from estimators.optimize.modes import Criterion, for_rows
+from estimators.optimize.criterion import Criterion, for_rows
 from estimators.optimize.profiles import profile
 from estimators.result import Estimates, Parameter, Status, critical_value
 from estimators.support.arrays import Floats, Integers
@@ -57,7 +57,7 @@ def profile_limits(
     offset: Floats,
     level: float,
 ) -> tuple[Floats, Floats]:
-    """The lowest and highest d that a likelihood-ratio test does not reject.
+    """Find the lowest and highest d that a likelihood-ratio test does not reject.
 
     Series i of the criterion is ``rows[i]`` of the estimates. The interval spans every mode that
     passes the test, and stops at the range of d.
@@ -98,7 +98,7 @@ def profile_limits(
 
 
 def _known_modes(estimates: Estimates, rows: Integers, names: list[str]) -> Floats:
-    """Natural vectors followed by their log-likelihoods, indexed by (series, rank)."""
+    """Return natural vectors followed by their log-likelihoods, indexed by (series, rank)."""
     best = [*(estimates.params[name].estimate[rows] for name in names), estimates.loglik[rows]]
     others = [(estimates.modes(row) or ())[1:] if estimates.modes else () for row in rows.tolist()]
     known = np.full((len(rows), 1 + max(map(len, others)), len(best)), np.nan)
@@ -116,7 +116,7 @@ def _bootstrapped(
     rows: Integers,
     refit: Callable[[Batch, Chosen], Estimates],
 ) -> Estimates:
-    """The basic interval: the bootstrap quantiles reflected in the estimate, undoing its bias."""
+    """Give basic intervals, which undo the bias by reflecting the quantiles in the estimate."""
     columns = {name: np.array(list(vars(p).values())) for name, p in estimates.params.items()}
     tail, step = (1 - batch.level) / 2, max(1, _CHUNK_VALUES // batch.n)
     for done, row in enumerate(rows.tolist()):

@@ -17,6 +17,7 @@ from estimators.model.spectrum import log_difference_gain
 from estimators.optimize.coordinates import Space
 from estimators.optimize.modes import find_modes
 from estimators.optimize.profiles import is_rising
+from estimators.optimize.reporting import wald_estimates
 from estimators.optimize.starts import around
 from estimators.result import Estimates, Parameter, Status
 from estimators.support.arrays import Flags, Floats
@@ -29,39 +30,45 @@ SCALE = (
 
 
 class PeriodogramOptions(BoundOptions):
+    """The options of a likelihood of the periodogram."""
+
     differences: int | None = Field(
         None, ge=0, le=5, description="Differences to take first; by default, as d_max needs"
     )
 
     @property
-    def times(self) -> int:
+    def difference_count(self) -> int:
+        """The differences that are taken, whether given or called for by the bound."""
         return differences_below(self.d_max) if self.differences is None else self.differences
 
     @property
     def shortest(self) -> int:
-        return max(8 + 2 * len(self.term_names), self.longest_lag + 2) + self.times
+        """The length of the shortest series that can be fitted."""
+        return max(8 + 2 * len(self.term_names), self.longest_lag + 2) + self.difference_count
 
 
 class WhittleOptions(PeriodogramOptions):
     scale: Scale = Field("profiled", description=SCALE)
 
 
-def differenced_likelihood(batch: Batch, times: int) -> tuple[WhittleLikelihood, Floats]:
-    """The profiled likelihood of the standardised series' differences, and their variances."""
+def differenced_likelihood(batch: Batch, differences: int) -> tuple[WhittleLikelihood, Floats]:
+    """Return the profiled likelihood of the standardised differences, and their variances."""
 
     def compute() -> tuple[WhittleLikelihood, Floats]:
-        series = scaled_differences(batch, times)
+        series = scaled_differences(batch, differences)
         variance = (
-            series.var(axis=1, ddof=1) if times else np.full(batch.size, 1 / (1 - 1 / batch.n))
+            series.var(axis=1, ddof=1)
+            if differences
+            else np.full(batch.size, 1 / (1 - 1 / batch.n))
         )
-        return WhittleLikelihood.of(series, times), variance
+        return WhittleLikelihood.of(series, differences), variance
 
-    return batch.shared(("whittle", times), compute)
+    return batch.shared(("whittle", differences), compute)
 
 
 def _problem(batch: Batch, options: WhittleOptions) -> tuple[WhittleLikelihood, Space, Floats]:
-    """The likelihood, the models, and the variance that the periodogram is in units of."""
-    likelihood, variance = differenced_likelihood(batch, options.times)
+    """Return the likelihood, the models, and the variance that the periodogram is in units of."""
+    likelihood, variance = differenced_likelihood(batch, options.difference_count)
     unit = batch.scale**2
     if options.scale == "standardized":
         periodograms = likelihood.periodograms / variance[:, None]
@@ -82,7 +89,7 @@ def _starts(likelihood: WhittleLikelihood, space: Space, options: WhittleOptions
 
 
 def rising(batch: Batch, options: WhittleOptions) -> Flags:
-    """Whether each series' profile likelihood is rising at the bound."""
+    """Check whether each series' profile likelihood is rising at the bound."""
     likelihood, space, _ = _problem(batch, options)
     if options.longest_lag:
         return is_rising(likelihood, space, _starts(likelihood, space, options), options.delta)
@@ -94,18 +101,21 @@ def rising(batch: Batch, options: WhittleOptions) -> Flags:
 
 
 def estimate(batch: Batch, options: WhittleOptions) -> Estimates:
+    """Fit each series of a batch."""
     likelihood, space, unit = _problem(batch, options)
     count = len(likelihood.frequencies)
     offset = -count * np.log(unit)
     if options.longest_lag:
         starts = _starts(likelihood, space, options)
         modes = find_modes(likelihood, space, starts, options.max_iterations)
-        estimates = modes.estimates(batch.level, options.d_max, offset)
+        estimates = wald_estimates(modes, batch.level, options.d_max, offset)
         ratio, _ = likelihood.sums(space.expand(modes.natural[:, 0]), np.arange(batch.size))
         at_bound = rising_near_estimate(modes, options)
     else:
         d, information, ratio = likelihood.maximize_over_d(options.d_min, options.d_max)
-        log_shape = (options.times - d) * log_difference_gain(likelihood.frequencies).sum()
+        log_shape = (options.difference_count - d) * log_difference_gain(
+            likelihood.frequencies
+        ).sum()
         estimates = Estimates.of(
             {"d": Parameter.wald(d, information**-0.5, batch.level)},
             d_max=options.d_max,
@@ -121,14 +131,14 @@ def estimate(batch: Batch, options: WhittleOptions) -> Estimates:
             name: Parameter.point(values.estimate) for name, values in estimates.params.items()
         }
     estimates = flag_boundary(replace(estimates, params=params), at_bound, options)
-    return flag_empty_spectrum(estimates, batch, options.times)
+    return flag_empty_spectrum(estimates, batch, options.difference_count)
 
 
-def flag_empty_spectrum(estimates: Estimates, batch: Batch, times: int) -> Estimates:
+def flag_empty_spectrum(estimates: Estimates, batch: Batch, differences: int) -> Estimates:
     """Fail the series whose periodogram, which ignores the mean, is nothing but rounding."""
-    likelihood, variance = differenced_likelihood(batch, times)
+    likelihood, variance = differenced_likelihood(batch, differences)
     empty = likelihood.periodograms.sum(axis=1) <= 1e-24 * batch.n * variance
-    return estimates.flag(is_polynomial(batch, times + 1), Status.FAILED, POLYNOMIAL).flag(
+    return estimates.flag(is_polynomial(batch, differences + 1), Status.FAILED, POLYNOMIAL).flag(
         empty, Status.FAILED, "the periodogram is zero at every frequency that is used"
     )
 

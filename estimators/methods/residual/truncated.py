@@ -15,7 +15,9 @@ from pydantic import Field, model_validator
 from estimators.batch import Batch
 from estimators.methods.residual.information import inverse
 from estimators.optimize.coordinates import ModelParameters, Space
-from estimators.optimize.modes import Criterion, find_modes, wald_parameters
+from estimators.optimize.criterion import Criterion
+from estimators.optimize.modes import find_modes
+from estimators.optimize.reporting import wald_parameters
 from estimators.optimize.starts import usual_starts
 from estimators.orders import OrderOptions
 from estimators.result import Estimates, Parameter, Status
