@@ -1,11 +1,21 @@
 """Naming and writing the files of figures, tables and reports."""
 
+import errno
 import os
 import re
+import time
 import unicodedata
+from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
+from typing import TypeVar
 from uuid import uuid4
+
+Value = TypeVar("Value")
+
+# Seconds between tries, about six in all.
+_PAUSES = (0, 0.01, 0.05, 0.1, 0.3, 0.5, 1, 2, 2)
+_WINDOWS = os.name == "nt"
 
 
 def safe_name(text: str) -> str:
@@ -14,6 +24,22 @@ def safe_name(text: str) -> str:
     stem = re.sub(r"[^a-z0-9_]+", "-", plain).strip("-")[:80] or "figure"
     reserved_on_windows = re.fullmatch(r"con|prn|aux|nul|(com|lpt)\d", stem)
     return f"{stem}-figure" if reserved_on_windows else stem
+
+
+def retrying(operation: Callable[[], Value]) -> Value:
+    """Read or replace a file that other processes share, and try again after a passing error.
+
+    NFS reports a stale handle when another machine replaces a file that is being read. Windows
+    denies access to a file that is being replaced, and will not replace one that is open.
+    """
+    for pause in _PAUSES:
+        try:
+            return operation()
+        except OSError as error:
+            if error.errno != errno.ESTALE and not (_WINDOWS and error.errno == errno.EACCES):
+                raise
+        time.sleep(pause)
+    return operation()
 
 
 def write_whole(path: Path, content: str | bytes | memoryview, scratch: Path | None = None) -> Path:
@@ -28,7 +54,7 @@ def write_whole(path: Path, content: str | bytes | memoryview, scratch: Path | N
             file.flush()
             # A network file system may report a full disk no earlier than this.
             os.fsync(file.fileno())
-        partial.replace(path)
+        retrying(lambda: partial.replace(path))
     finally:
         with suppress(OSError):
             partial.unlink(missing_ok=True)
