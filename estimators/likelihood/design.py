@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -27,6 +28,14 @@ class Design:
     def rows(self) -> Floats:
         """The design matrix, with a row for each name, the constant included."""
         return np.pad(self.columns, ((int(self.has_constant), 0), (0, 0)), constant_values=1)
+
+    @cached_property
+    def spans_constant(self) -> bool:
+        """Whether the differenced columns can fit a mean, as a trend does after one difference."""
+        if self.has_constant or not self.names:
+            return self.has_constant
+        basis = np.linalg.qr(difference(self.columns, self.differences).T)[0]
+        return bool(abs(1 - basis @ basis.sum(axis=0)).max() < 1e-9)
 
     def rows_at(self, times: Floats, regressors: Mapping[str, Floats]) -> Floats:
         """Return the design matrix at other times, given the regressors' values there."""
