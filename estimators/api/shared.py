@@ -96,7 +96,7 @@ def fit_shared(series: Any, method: str = "bfr", *, level: float = 0.95, **optio
     method
         ``exact``, ``bnd`` or ``bfr``, on the exact likelihood.
     level, **options
-        As for `fit`, but without bootstrap intervals or the robust covariance.
+        As for `fit`, but without bootstrap intervals or a choice of covariance.
 
     Returns
     -------
@@ -108,7 +108,7 @@ def fit_shared(series: Any, method: str = "bfr", *, level: float = 0.95, **optio
     parsed = chosen.parse(options)
     if not chosen.has_exact_likelihood(parsed):
         raise ValueError("A shared d needs the exact likelihood: use exact, bnd or bfr.")
-    if parsed.interval == "bootstrap" or parsed.covariance == "robust":
+    if parsed.interval == "bootstrap" or parsed.covariance != "oim":
         raise ValueError("A shared d has Wald and profile intervals only, on the oim covariance.")
     if hasattr(series, "iterrows"):
         if not series.index.is_unique:

@@ -70,8 +70,8 @@ class RegressionOptions(SearchOptions):
     start: Equations = Field(
         "", description="Search only from these values, such as 'd = 0.3; ar1 = 0.1'"
     )
-    covariance: Literal["oim", "robust"] = Field(
-        "oim", description="Observed information, or the sandwich estimator"
+    covariance: Literal["oim", "opg", "robust"] = Field(
+        "oim", description="Observed information, outer product of gradients, or the sandwich"
     )
     interval: Literal["wald", "profile", "bootstrap"] = Field(
         "wald", description="Wald, profile likelihood (for d) or parametric bootstrap intervals"
@@ -81,8 +81,8 @@ class RegressionOptions(SearchOptions):
 
     @model_validator(mode="after")
     def _check_inference(self) -> Self:
-        if self.criterion == "mpl" and self.covariance == "robust":
-            raise ValueError("covariance: robust needs criterion: ml")
+        if self.criterion == "mpl" and self.covariance != "oim":
+            raise ValueError(f"covariance: {self.covariance} needs criterion: ml")
         names = {name for equation in parse_equations(self.constraints) for name in equation.terms}
         if self.interval == "profile" and "d" in names:
             raise ValueError("interval: profile needs a d that is in no constraint")

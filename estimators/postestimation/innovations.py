@@ -80,10 +80,21 @@ def least_squares(columns: Floats, response: Floats) -> tuple[Floats, Floats]:
     return root @ (response @ orthogonal), root
 
 
-def sandwich(likelihood: ExactLikelihood, params: Floats, covariance: Floats) -> Floats:
-    """Turn the model-based covariance into the robust one, with Stata's factor N / (N - 1)."""
+def score_covariance(likelihood: ExactLikelihood, params: Floats, covariance: Floats) -> Floats:
+    """Turn the covariance from the observed information into the one that the options ask for.
+
+    With V that covariance and B the sum of the scores' outer products, the sandwich is V B V times
+    Stata's factor N / (N - 1). The outer-product covariance is the inverse of B; written as
+    V (V B V)^+ V, it also keeps to any constraints that V keeps to.
+    """
     influence = _scores(likelihood, params) @ covariance
-    return influence.T @ influence * len(influence) / (len(influence) - 1)
+    if likelihood.options.covariance == "robust":
+        return influence.T @ influence * len(influence) / (len(influence) - 1)
+    # In units of the standard errors, so that only the constrained directions look singular.
+    variances = covariance.diagonal()
+    scale = np.sqrt(np.where(variances > 0, variances, 1.0))
+    root = (covariance / scale) @ np.linalg.pinv(influence / scale, rcond=1e-9)
+    return root @ root.T
 
 
 def _scores(likelihood: ExactLikelihood, params: Floats) -> Floats:

@@ -20,7 +20,7 @@ from estimators.methods.parametric.boundary import (
 from estimators.methods.parametric.intervals import with_intervals
 from estimators.optimize.profiles import is_rising
 from estimators.optimize.reporting import annotate, wald_parameters
-from estimators.postestimation.innovations import sandwich
+from estimators.postestimation.innovations import score_covariance
 from estimators.postestimation.model import FittedModel
 from estimators.result import Estimates, Status, gather
 from estimators.support.arrays import Flags, Floats
@@ -128,11 +128,11 @@ def _assemble(
             log(row),
         )
 
-    if options.covariance == "robust":
+    if options.covariance != "oim":
         covariance = covariance.copy()
         for row in np.flatnonzero(np.isfinite(covariance).all(axis=(1, 2))):
             alone = ExactLikelihood(Batch(raw[row, None], regressors=regressors), options)
-            covariance[row] = sandwich(alone, values[row], covariance[row])
+            covariance[row] = score_covariance(alone, values[row], covariance[row])
     params = wald_parameters(names, values, np.diagonal(covariance, axis1=1, axis2=2), batch.level)
     params["sigma2"] = replace(params["sigma2"], lower=np.maximum(params["sigma2"].lower, 0))
     return Estimates.of(params, d_max=options.d_max, loglik=loglik, model=model)

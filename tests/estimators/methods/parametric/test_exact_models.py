@@ -49,6 +49,9 @@ def test_regression_with_both_covariances_matches_dense_algebra():
     robust = estimators.fit(Y, "exact", p=1, regressors=X, covariance="robust")
     sandwich = inverse @ scores.T @ scores @ inverse * N / (N - 1)
     np.testing.assert_allclose(errors(robust, *fit.params), np.sqrt(np.diag(sandwich)), rtol=2e-4)
+    outer = estimators.fit(Y, "exact", p=1, regressors=X, covariance="opg")
+    expected = np.sqrt(np.diag(np.linalg.inv(scores.T @ scores)))
+    np.testing.assert_allclose(errors(outer, *fit.params), expected, rtol=2e-4)
 
 
 @pytest.mark.parametrize(
