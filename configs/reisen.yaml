@@ -13,9 +13,6 @@ process:
       - gph: {label: p}
       - smoothed_robinson: {bandwidth: oracle, label: spr}
       - robinson: {bandwidth: oracle, label: pr}
-      # Not in the paper: its Robinson estimates at d = 0.2 vary as these do.
-      - smoothed_robinson: {bandwidth: oracle, trim: 3, label: spr trim 3}
-      - robinson: {bandwidth: oracle, trim: 3, label: pr trim 3}
   # Tables 4.3 to 4.6.
   - d: [0.2, 0.45]
     n: 300
@@ -26,8 +23,6 @@ process:
       - hosking: {base: robinson, bandwidth: oracle, p: 1, label: pr AR}
       - hosking: {base: smoothed_robinson, bandwidth: oracle, p: 1, label: spr AR}
       - whittle: {d_min: -0.5, d_max: 1, differences: 0, p: 1, label: W AR}
-      # Not in the paper, which gives no range for d: this one shuts out the mode at a unit root.
-      - whittle: {d_min: 0, d_max: 0.75, differences: 0, p: 1, label: W narrow AR}
   # Tables 4.7 and 4.8. The paper's theta is -ma1.
   - d: 0.3
     n: 300
@@ -38,7 +33,6 @@ process:
       - hosking: {base: robinson, bandwidth: oracle, q: 1, label: pr MA}
       - hosking: {base: smoothed_robinson, bandwidth: oracle, q: 1, label: spr MA}
       - whittle: {d_min: -0.5, d_max: 1, differences: 0, q: 1, label: W MA}
-      - whittle: {d_min: 0, d_max: 0.75, differences: 0, q: 1, label: W narrow MA}
 figures:
   - bias: {name: bias_noise, estimators: [W, sp, p, spr, pr], x: n}
   - rmse: {name: rmse_noise, estimators: [W, sp, p, spr, pr], x: n}

@@ -11,28 +11,65 @@ settings.register_profile("seeded", derandomize=True, deadline=None, max_example
 settings.load_profile("seeded")
 threadpool_limits(1)
 
+BESIDE_THE_PROJECT = Path(__file__).resolve().parents[2] / "shared" / "data"
+DATA = Path(os.environ.get("ARFIMA_SIM_DATA") or BESIDE_THE_PROJECT)
 
-@pytest.fixture(scope="session")
-def data_folder():
-    """The folder of published series; a test that uses it is skipped where there is none."""
-    beside = Path(__file__).resolve().parents[2] / "shared" / "data"
-    folder = Path(os.environ.get("ARFIMA_SIM_DATA", beside))
-    if not folder.is_dir():
+
+def published_file(name, folder):
+    """A series' file in the folder or else in the cache; the test is skipped if there is none."""
+    from sim.reproduce.datasets.loading import MissingDataError, require_file
+
+    try:
+        return require_file(name, folder if folder.is_dir() else None)
+    except MissingDataError:
         pytest.skip(
-            "the published series are absent: set ARFIMA_SIM_DATA to their folder (docs/data.md)"
+            "the published series are absent: run `python -m sim reproduce all --download`, or "
+            "set ARFIMA_SIM_DATA to their folder"
         )
-    return folder
 
 
 @pytest.fixture(scope="session")
-def data_file(data_folder):
-    """Given a name such as 'series_a', the path of its file."""
+def data_file(tmp_path_factory):
+    """Given a name such as 'series_a', the path of its tidy file, which is written if need be."""
+    from sim.reproduce.datasets.catalogue import DATASETS
+    from sim.reproduce.datasets.loading import load_emissions, load_series
+
+    written = tmp_path_factory.mktemp("published")
 
     def find(name):
-        path = data_folder / f"{name}.csv"
-        if not path.is_file():
-            pytest.skip(f"{path.name} is not in {data_folder}: see docs/data.md")
-        return path
+        if (path := published_file(name, DATA)).name == DATASETS[name].file:
+            return path
+        *keys, value = DATASETS[name].columns.split(",")
+        is_panel = len(keys) > 1
+        series = (
+            load_emissions(path.parent).unstack() if is_panel else load_series(name, path.parent)
+        )
+        if DATASETS[name].per_year == 12:
+            series.index = pd.period_range(str(DATASETS[name].start), periods=len(series), freq="M")
+        series.rename(value).rename_axis(keys).to_csv(written / DATASETS[name].file)
+        return written / DATASETS[name].file
+
+    return find
+
+
+@pytest.fixture(scope="session")
+def data_folder(tmp_path_factory):
+    """A folder from which, with the cache, every published series can be read."""
+    from sim.reproduce.datasets.catalogue import DATASETS
+
+    for name in DATASETS:
+        published_file(name, DATA)
+    return DATA if DATA.is_dir() else tmp_path_factory.mktemp("empty")
+
+
+@pytest.fixture(scope="session")
+def original_file():
+    """Given a name such as 'series_a', the path of the file as its publisher serves it."""
+    from sim.reproduce.datasets.catalogue import DATASETS
+
+    def find(name):
+        path = DATA / DATASETS[name].origin.name
+        return path if path.is_file() else published_file(name, DATA / "originals")
 
     return find
 

@@ -13,8 +13,9 @@ from sim.reproduce import SOURCES
     "--data",
     type=click.Path(path_type=Path),
     metavar="DIR",
-    help="The folder of real series; by default ARFIMA_SIM_DATA.",
+    help="A folder of the real series, tidy or as published; by default ARFIMA_SIM_DATA.",
 )
+@click.option("--download", is_flag=True, help="Fetch the real series into your cache first.")
 @click.option(
     "--out",
     type=click.Path(file_okay=False, path_type=Path),
@@ -36,6 +37,7 @@ from sim.reproduce import SOURCES
 def command(
     paper: str,
     data: Path | None,
+    download: bool,
     out: Path,
     replications: int | None,
     workers: int | None,
@@ -44,17 +46,24 @@ def command(
     """Reproduce a paper's figures and tables, and set its numbers against ours.
 
     Studies resume where they stopped. Exhibits whose real series are absent are left out, and the
-    report names the missing files.
+    report names the missing files. Nothing is fetched without --download, which you need once.
     """
     from figures.output.tables import format_table
-    from sim.reproduce.datasets import data_folder
+    from sim.reproduce.datasets.loading import data_folder
     from sim.reproduce.making import reproduce
-    from sim.reproduce.report import tally, write_report
+    from sim.reproduce.records import read_records
+    from sim.reproduce.report import write_report
+    from sim.reproduce.tally import missing_files, tally
     from sim.reproduce.workspace import Workspace
 
     names = SOURCES if paper == "all" else (paper,)
-    problems = reproduce(names, Workspace(out, data_folder(data), replications, workers), only)
-    click.echo(format_table(tally(out, names), "markdown"))
+    work = Workspace(out, data_folder(data), replications, workers)
+    problems = reproduce(names, work, only, fetch=download)
+    records = read_records(out, names).values()
+    if len(counts := tally(records)):
+        click.echo(format_table(counts, "markdown"))
+    if missing := missing_files(records):
+        click.echo(f"Missing files: {', '.join(missing)}. Add --download to fetch them.")
     click.echo(f"Report: {write_report(out)}")
     if problems:
         raise problems[0]

@@ -13,7 +13,9 @@ from pathlib import Path
 from figures.output.files import safe_name, write_whole
 from figures.output.tables import format_table
 from figures.style.theme import save
-from sim.reproduce.datasets import MissingDataError, require_file
+from sim.reproduce.datasets.catalogue import DATASETS
+from sim.reproduce.datasets.download import download
+from sim.reproduce.datasets.loading import MissingDataError, require_file
 from sim.reproduce.exhibits import Item, NumberedPlot, NumberedTable, Part, Publication
 from sim.reproduce.records import Exhibit, PartRecord, SourceRecord, read_record, write_record
 from sim.reproduce.verdicts import Claim
@@ -28,8 +30,13 @@ def get_source(name: str) -> Publication:
     return source
 
 
-def reproduce(names: Sequence[str], work: Workspace, only: str | None = None) -> list[StudyError]:
-    """Make the sources' parts, and return the errors of those that failed: the others go on."""
+def reproduce(
+    names: Sequence[str], work: Workspace, only: str | None = None, fetch: bool = False
+) -> list[StudyError]:
+    """Make the sources' parts, and return the errors of those that failed: the others go on.
+
+    With `fetch`, the real series that those parts need are downloaded first.
+    """
     sources = {name: get_source(name) for name in names}
     parts = [part for source in sources.values() for part in source.parts]
     if only and not any(_includes(part, only) for part in parts):
@@ -37,6 +44,10 @@ def reproduce(names: Sequence[str], work: Workspace, only: str | None = None) ->
         raise InputError(f"--only {only!r} is in no part. The parts are: {known}.")
     errors = []
     try:
+        if fetch:
+            wanted = (part for part in parts if not only or _includes(part, only))
+            needed = dict.fromkeys(name for part in wanted for name in part.data)
+            download([DATASETS[name] for name in needed], lambda text: print(text, file=sys.stderr))
         for name, source in sources.items():
             errors += _reproduce_source(name, source, work, only)
     except OSError as error:
@@ -128,8 +139,8 @@ def _make(part: Part, work: Workspace, folder: Path, made: PartRecord) -> StudyE
         return StudyError(f"{part.exhibits}: {error!r}")
     if made.missing:
         print(
-            f"Warning: left out, for want of {', '.join(made.missing)}. Name the folder of "
-            "published series with --data; docs/data.md says where to get them.",
+            f"Warning: left out, for want of {', '.join(made.missing)}. Add --download to fetch "
+            "the published series, or name a folder that holds them with --data.",
             file=sys.stderr,
         )
     return None

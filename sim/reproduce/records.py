@@ -1,5 +1,6 @@
 """What was made for a source, kept beside its files so that one report can cover many runs."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
 import pandas as pd
@@ -51,13 +52,13 @@ class SourceRecord(_Record):
             (
                 *(check.exhibit, check.quantity, check.published, check.ours),
                 *(check.published_mcse or None, check.ours_mcse or None, check.tolerance or None),
-                *(check.difference, check.allowed, *verdict(check)),
+                *(check.difference, check.allowed, check.worth, *verdict(check)),
             )
             for part in self.tried
             for check in part.comparisons
         ]
         names = ["exhibit", "quantity", "published", "ours", "published_mcse", "ours_mcse"]
-        names += ["tolerance", "difference", "allowed", "verdict", "reason"]
+        names += ["tolerance", "difference", "allowed", "kind", "verdict", "cause", "reason"]
         return pd.DataFrame(rows, columns=names)
 
     def claims(self) -> pd.DataFrame:
@@ -66,7 +67,8 @@ class SourceRecord(_Record):
             for part in self.tried
             for claim in part.claims
         ]
-        return pd.DataFrame(rows, columns=["exhibit", "published", "ours", "verdict", "reason"])
+        names = ["exhibit", "published", "ours", "verdict", "cause", "reason"]
+        return pd.DataFrame(rows, columns=names)
 
 
 def read_record(folder: Path) -> SourceRecord | None:
@@ -75,6 +77,11 @@ def read_record(folder: Path) -> SourceRecord | None:
         return SourceRecord.model_validate_json((folder / "record.json").read_bytes())
     except (OSError, ValidationError):
         return None
+
+
+def read_records(out: Path, names: Sequence[str]) -> dict[str, SourceRecord]:
+    """The records of those of the named sources that have been run into a folder."""
+    return {name: record for name in names if (record := read_record(out / name))}
 
 
 def write_record(folder: Path, record: SourceRecord) -> None:

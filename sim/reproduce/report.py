@@ -1,53 +1,29 @@
 """One page on every source that has been reproduced into a folder."""
 
 import re
-from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
 from markupsafe import Markup
 
 from figures.output.pages import interactive_table, table, write_page
 from sim.reproduce import SOURCES
-from sim.reproduce.records import Exhibit, SourceRecord, read_record
-from sim.reproduce.verdicts import AGREES, STANDARD_ERRORS, UNEXPLAINED
-
-
-def _records(out: Path, names: Sequence[str]) -> dict[str, SourceRecord]:
-    return {name: record for name in names if (record := read_record(out / name))}
-
-
-def tally(out: Path, names: Sequence[str] = SOURCES) -> pd.DataFrame:
-    """For each source, how many published numbers and findings agree with ours."""
-    rows = []
-    for record in _records(out, names).values():
-        numbers, claims = record.comparisons(), record.claims()
-        agree = int((numbers["verdict"] == AGREES).sum())
-        unexplained = int((numbers["reason"] == UNEXPLAINED).sum())
-        missing = dict.fromkeys(file for part in record.tried for file in part.missing)
-        rows.append(
-            {
-                "source": record.title,
-                "numbers": len(numbers),
-                "agree": agree,
-                "differ, explained": len(numbers) - agree - unexplained,
-                "unexplained": unexplained,
-                "findings that agree": f"{(claims['verdict'] == AGREES).sum()} of {len(claims)}",
-                "missing files": ", ".join(missing) or "none",
-            }
-        )
-    return pd.DataFrame(rows)
+from sim.reproduce.records import Exhibit, SourceRecord, read_records
+from sim.reproduce.tally import tally
+from sim.reproduce.verdicts import STANDARD_ERRORS
 
 
 def write_report(out: Path) -> Path:
+    """Write ``report.html`` in the output folder, and return its path."""
+    records = read_records(out, SOURCES)
+    counts = tally(records.values())
     return write_page(
         out / "report.html",
         "replication.html",
         title="Published results against ours",
         standard_errors=STANDARD_ERRORS,
-        tally=table(tally(out)),
-        sources=[_section(out / name, record) for name, record in _records(out, SOURCES).items()],
+        tally=table(counts) if len(counts) else "",
+        sources=[_section(out / name, record) for name, record in records.items()],
     )
 
 
@@ -57,7 +33,7 @@ def _section(folder: Path, record: SourceRecord) -> dict[str, Any]:
     numbers = numbers.dropna(axis=1, how="all").rename(
         columns={"published_mcse": "published MCSE", "ours_mcse": "our MCSE"}
     )
-    filters = ["exhibit", "verdict"]
+    filters = ["exhibit", "kind", "verdict", "cause"]
     return {
         "name": folder.name,
         "title": record.title,

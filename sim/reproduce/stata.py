@@ -21,11 +21,6 @@ from sim.reproduce.workspace import Workspace
 
 # Stata searches from one start. From this one, so do we, and we climb the same hill.
 _ONE_START = "d = 0.4"
-_OUTER_PRODUCT = (
-    "the manual's standard errors here come from the outer product of gradients, the default of "
-    "Stata's arima; ours come from the observed information"
-)
-_LOWER_MODE = "the likelihood has two modes, and the manual reports the lower"
 
 
 def _campito(work: Workspace) -> Iterator[Item]:
@@ -59,9 +54,10 @@ def _mauna_loa(work: Workspace) -> Iterator[Item]:
     series = np.log(work.series("mauna_loa")).diff(12).dropna()
     growth = series.to_numpy()
     terms: dict[str, Any] = {"ar_lags": (1,), "ma_lags": (2,)}
-    arma = estimators.fit(growth, "exact", smemory=True, **terms)
+    # The manual heads these standard errors OPG, which is the default of Stata's arima.
+    arma = estimators.fit(growth, "exact", smemory=True, covariance="opg", **terms)
     yield from _against_manual(
-        "Example 2 ARMA", "arima S12.log, ar(1) ma(2)", "mauna_loa_arma", arma, _OUTER_PRODUCT
+        "Example 2 ARMA", "arima S12.log, ar(1) ma(2)", "mauna_loa_arma", arma
     )
     arfima = estimators.fit(growth, "exact", start=_ONE_START, **terms)
     command = f"arfima S12.log, ar(1) ma(2), with our search started only at {_ONE_START}"
@@ -78,14 +74,6 @@ def _mauna_loa(work: Workspace) -> Iterator[Item]:
         "Example 2 highest mode",
         "Not in the manual: the highest mode, which our search from several starts returns.",
         plot_fit(best, growth, series.index, "log co2, differenced at lag 12"),
-    )
-    yield Claim(
-        "Example 2 ARFIMA",
-        "The printed estimates maximise the likelihood over -0.5 < d < 0.5.",
-        f"The log-likelihood is {arfima.loglik:.3f} at d = {arfima.d:.3f}, and its maximum is "
-        f"{best.loglik:.3f} at d = {best.d:.3f}.",
-        best.loglik < arfima.loglik + 0.01,
-        _LOWER_MODE,
     )
 
 
@@ -121,9 +109,7 @@ def _quantities(fit: Fit) -> dict[str, tuple[float, float]]:
     return values | {name: (float(value), np.nan) for name, value in single.items()}
 
 
-def _against_manual(
-    exhibit: str, command: str, model: str, fit: Fit, covariance_reason: str = ""
-) -> Iterator[Item]:
+def _against_manual(exhibit: str, command: str, model: str, fit: Fit) -> Iterator[Item]:
     """A table of ours beside the manual's, and a comparison for each printed number.
 
     Estimates may differ by 1e-4 (by 1% of their standard error, if that is less), standard
@@ -136,8 +122,7 @@ def _against_manual(
         tolerance = {"log-likelihood": 0.01, "Wald chi2": 0.01 * float(value)}.get(
             name, min(1e-4, 0.01 * float(se or 1))
         )
-        reason = covariance_reason if name == "Wald chi2" else ""
-        yield Comparison(exhibit, name, value, estimate, tolerance=tolerance, reason=reason)
+        yield Comparison(exhibit, name, value, estimate, tolerance=tolerance)
         if se:
             yield Comparison(
                 exhibit,
@@ -145,7 +130,6 @@ def _against_manual(
                 se,
                 error,
                 tolerance=0.005 * float(se),
-                reason=covariance_reason,
             )
         rows.append(
             (name, _like(estimate, value), _like(value, value), _like(error, se), _like(se, se))

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import io
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from importlib.resources import files
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal, TypeVar
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -17,6 +17,19 @@ STANDARD_ERRORS = 3
 
 AGREES, DIFFERS = "agrees", "differs"
 UNEXPLAINED = "unexplained"
+
+Cause = Literal["shown", "conjectured", "unknown"]
+"""How well we know why a result differs.
+
+It is ``shown`` only if code demonstrates it for that very result, with nothing fitted to it.
+"""
+
+Kind = Literal["test", "fitted", "deterministic", "weak"]
+"""What agreement would be worth. Only a ``test`` counts as a real agreement.
+
+We chose a setting to match a ``fitted`` number. A ``deterministic`` one, such as a bandwidth, only
+repeats a formula. A ``weak`` check could hardly have failed.
+"""
 
 
 def published(name: str) -> pd.DataFrame:
@@ -47,8 +60,10 @@ class Comparison:
         The Monte Carlo standard errors; zero for a number that was not simulated.
     tolerance
         A further allowance, fixed beforehand, such as the precision of an optimiser.
-    reason
-        The known cause of a difference in this number. It is shown only if they do differ.
+    kind
+        What agreement would be worth. Numbers from one simulated series are declared ``weak``.
+    cause, reason
+        How well we know why they differ, and the words for it. `explained` sets both.
     """
 
     exhibit: str
@@ -58,6 +73,8 @@ class Comparison:
     published_mcse: float = 0.0
     ours_mcse: float = 0.0
     tolerance: float = 0.0
+    kind: Kind = "test"
+    cause: Cause = "unknown"
     reason: str = ""
 
     @property
@@ -75,10 +92,16 @@ class Comparison:
     def holds(self) -> bool:
         return abs(self.difference) <= self.allowed * (1 + 1e-9)
 
+    @property
+    def worth(self) -> Kind:
+        """The declared kind, or ``weak`` for a test that even a value of zero would pass."""
+        too_wide = self.kind == "test" and self.allowed >= abs(float(self.published))
+        return "weak" if too_wide else self.kind
+
 
 @dataclass(frozen=True)
 class Claim:
-    """A published finding that is not one number, such as the shape of a curve.
+    """A finding that the publication states in words, such as the shape of a curve.
 
     `holds` is computed from our results, and `ours` says what they show.
     """
@@ -87,9 +110,18 @@ class Claim:
     statement: str
     ours: str
     holds: bool
+    cause: Cause = "unknown"
     reason: str = ""
 
 
-def verdict(check: Comparison | Claim) -> tuple[str, str]:
-    """Whether ours agrees with the published result, and if not, why."""
-    return (AGREES, "") if check.holds else (DIFFERS, check.reason or UNEXPLAINED)
+Check = TypeVar("Check", Comparison, Claim)
+
+
+def explained(check: Check, cause: Cause, reason: str) -> Check:
+    """Give a check that differs its cause. One that agrees needs none, and is left as it is."""
+    return check if check.holds else replace(check, cause=cause, reason=reason)
+
+
+def verdict(check: Comparison | Claim) -> tuple[str, str, str]:
+    """Whether ours agrees with the published result, and if not, the cause and the reason."""
+    return (AGREES, "", "") if check.holds else (DIFFERS, check.cause, check.reason or UNEXPLAINED)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import sim
 from figures.data.results import Results, read_results
-from sim.reproduce import datasets as published
+from sim.reproduce.datasets.loading import load_series
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -57,8 +57,4 @@ class Workspace:
 
     def series(self, name: str) -> pd.Series:
         """A published series, indexed by time."""
-        return published.load_series(name, self.data)
-
-    def panel(self, name: str) -> pd.DataFrame:
-        """A published panel, with a column for each series."""
-        return published.load_panel(name, self.data)
+        return load_series(name, self.data)

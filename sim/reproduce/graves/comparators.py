@@ -8,11 +8,10 @@ from matplotlib.figure import Figure
 from figures.style.theme import REFERENCE, new_figure, reference_line, styled
 from sim.reproduce.exhibits import Item, NumberedPlot
 from sim.reproduce.graves.long_memory import SERIES_A_CELL, N, crosses, fits, unbiased
-from sim.reproduce.verdicts import STANDARD_ERRORS, Claim
+from sim.reproduce.verdicts import Claim
 from sim.reproduce.workspace import Workspace
 
 _METHODS = {"R/S": "rescaled_range", "GPH": "gph", "DFA": "dfa", "wavelet": "wavelet"}
-_SETTINGS = "The paper does not state its block sizes or octaves, on which the bias depends."
 
 
 def make(work: Workspace) -> Iterator[Item]:
@@ -37,27 +36,19 @@ def make(work: Workspace) -> Iterator[Item]:
     bias = errors.groupby("d").mean()
     d = bias.index
     fair = {label: unbiased(errors[label], errors["d"]) for label in _METHODS}
-    low = errors[errors["d"] < -0.3].groupby("d")["R/S"]
-    near = (low.mean() + STANDARD_ERRORS * low.sem() > 0.25).all()
-    for label, statement, holds, reason in (
-        (
-            "R/S",
-            "R/S has a bias above 0.25 for d < -0.3.",
-            (low.mean() > 0.25).all(),
-            "Ours is within Monte Carlo error of 0.25." if near else "",
-        ),
-        ("R/S", "R/S has a negative bias for d > 0.3.", (bias["R/S"][d > 0.3] < 0).all(), ""),
+    for label, statement, holds in (
+        ("R/S", "R/S has a bias above 0.25 for d < -0.3.", (bias["R/S"][d < -0.3] > 0.25).all()),
+        ("R/S", "R/S has a negative bias for d > 0.3.", (bias["R/S"][d > 0.3] < 0).all()),
         (
             "DFA",
             "DFA is unbiased only for d > 0.",
             fair["DFA"][d > 0].all() and not fair["DFA"].all(),
-            _SETTINGS,
         ),
-        ("GPH", "GPH is unbiased for every d.", fair["GPH"].all(), ""),
-        ("wavelet", "Wavelets are unbiased for every d.", fair["wavelet"].all(), _SETTINGS),
+        ("GPH", "GPH is unbiased for every d.", fair["GPH"].all()),
+        ("wavelet", "Wavelets are unbiased for every d.", fair["wavelet"].all()),
     ):
         ours = f"The bias by d: {_listed(bias[label].iloc[[0, 1, 4, 5, 8, 9]], '.3f')}."
-        yield Claim("Figure 5", statement, ours, holds, reason)
+        yield Claim("Figure 5", statement, ours, holds)
 
 
 def _listed(values: Mapping[object, float], style: str) -> str:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -40,7 +41,7 @@ _COLUMNS = {
 _PRIOR_SD = 0.15
 _PRIOR = (
     f"The paper does not state its other prior. Ours, a normal with mean 0 and sd {_PRIOR_SD}, was "
-    "chosen to shrink about as much, so only the rate of decline is a test."
+    "tuned to shrink about as much, so these numbers do not count as agreements."
 )
 
 
@@ -198,7 +199,8 @@ def _priors(flat: pd.DataFrame, normal: pd.DataFrame) -> Iterator[Item]:
     for n, values in differences:
         for _, _, text in printed("Figure 4", str(n)):
             what = f"n = {n}: mean difference"
-            yield compare_series("Figure 4", what, text, values, SERIES_A_CELL, _PRIOR)
+            check = compare_series("Figure 4", what, text, values, SERIES_A_CELL)
+            yield replace(check, kind="fitted")
 
 
 @styled

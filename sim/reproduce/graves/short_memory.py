@@ -149,7 +149,7 @@ def _compare_orders(
     for p, q in summaries.compared_orders(theirs, ours.mean(axis=0)):
         what = f"{series}p = {p}, q = {q} (mean of {len(ours)} series)"
         yield summaries.compare_series(
-            exhibit, what, f"{theirs[p, q]:.3f}", ours[:, p, q], 1, summaries.UNSTATED_RATE
+            exhibit, what, f"{theirs[p, q]:.3f}", ours[:, p, q], theirs=1
         )
     right = sum(posterior.best_model()[:2] == true for posterior in posteriors)
     statement = f"{series}the true model is usually the most probable.".capitalize()

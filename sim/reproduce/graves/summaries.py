@@ -14,11 +14,10 @@ from estimators.methods.bayes.posterior import Posterior
 from estimators.support.arrays import Floats
 from figures.fits.posterior import symbol
 from sim.reproduce.exhibits import NumberedTable
-from sim.reproduce.verdicts import Comparison, published
+from sim.reproduce.verdicts import Comparison, Kind, published
 
 # The paper does not give the length of its chains. They are taken to be worth this many draws.
 THEIR_DRAWS = 1000
-UNSTATED_RATE = "The paper does not state the rate of its Poisson prior on the orders; ours is 1."
 
 HEADINGS = {"mean": "Mean", "sd": "SD", "lower": "2.5%", "upper": "97.5%"}
 STATISTICS: dict[str, Callable[[Floats], float]] = {
@@ -55,9 +54,7 @@ def summary_frame(posterior: Posterior) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=["Parameter", *HEADINGS.values()])
 
 
-def compare_summaries(
-    exhibit: str, posterior: Posterior, reason: str, case: str = ""
-) -> Iterator[Comparison]:
+def compare_summaries(exhibit: str, posterior: Posterior, case: str = "") -> Iterator[Comparison]:
     """For a real series, where the only Monte Carlo error is that of the chains."""
     for name, statistic, text in printed(exhibit, case):
         draws = posterior.chains[name]
@@ -69,7 +66,6 @@ def compare_summaries(
             STATISTICS[statistic](draws),
             published_mcse=influence.std() / math.sqrt(THEIR_DRAWS),
             ours_mcse=influence.std() / math.sqrt(effective_size(influence)),
-            reason=reason,
         )
 
 
@@ -86,13 +82,12 @@ def _influence(draws: Floats, statistic: str) -> Floats:
     return np.where(draws <= limit, (above - below) / 0.01, 0.0)
 
 
-def compare_series(
-    exhibit: str, what: str, text: str, values: Floats, theirs: int, reason: str = ""
-) -> Comparison:
+def compare_series(exhibit: str, what: str, text: str, values: Floats, theirs: int) -> Comparison:
     """For a mean over simulated series: we have a value for each of ours, they had `theirs`."""
-    spread = float(np.std(values, ddof=1)) if len(values) > 1 else math.nan
-    errors = spread / math.sqrt(theirs), spread / math.sqrt(len(values))
-    return Comparison(exhibit, what, text, float(np.mean(values)), *errors, reason=reason)
+    sd = float(np.std(values, ddof=1)) if len(values) > 1 else math.nan
+    errors = sd / math.sqrt(theirs), sd / math.sqrt(len(values))
+    kind: Kind = "weak" if theirs == 1 else "test"
+    return Comparison(exhibit, what, text, float(np.mean(values)), *errors, kind=kind)
 
 
 def probabilities(posterior: Posterior) -> Floats:

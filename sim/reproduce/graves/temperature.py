@@ -27,16 +27,15 @@ from sim.data.seasons import seasonal_component
 from sim.reproduce.exhibits import Item, NumberedPlot, NumberedTable
 from sim.reproduce.graves import summaries
 from sim.reproduce.graves.drawing import lettered, plot_series
-from sim.reproduce.verdicts import Claim, Comparison, verdict
+from sim.reproduce.verdicts import Check, Claim, Comparison, explained, verdict
 from sim.reproduce.workspace import Workspace
 
 _FIRST_YEAR, _LAST_YEAR, _BLOCK = 1659, 2014, 1024
 _BLOCKS = ("1659-1744", "1744-1829", "1829-1914", "1914-2000")
 _SLIPPED_PERIOD = 2 * math.pi / math.acos(math.pi / 6)
 _SLIP = (
-    "The paper's numbers are those of a seasonal factor with cos(ω) = π/6, a period of "
-    f"{_SLIPPED_PERIOD:.2f} months, where its text has ω = π/6; and of the first 4,096 months "
-    "only. See the table of Section 6.2."
+    f"It agrees if the seasonal factor has cos(ω) = π/6, a period of {_SLIPPED_PERIOD:.2f} months, "
+    "where the paper's text has ω = π/6"
 )
 
 
@@ -70,11 +69,21 @@ def make(work: Workspace) -> Iterator[Item]:
     caption = f"The same in blocks of {_BLOCK:,} months. {summaries.chain_note(*blocks.values())}"
     yield NumberedTable("Table 8", caption, pd.concat(frames, names=["Years"]).reset_index(level=0))
 
-    comparisons = list(_compare(whole, blocks))
-    yield from comparisons
-    yield from _claims(whole, blocks)
     slipped = _posteriors(y.iloc[: len(_BLOCKS) * _BLOCK], _SLIPPED_PERIOD, draws)
-    yield _explanation(comparisons, list(_compare(*slipped)))
+    stated, other = list(_compare(whole, blocks)), list(_compare(*slipped))
+    yield from map(_with_cause, stated, other)
+    yield from map(_with_cause, _claims(whole, blocks), _claims(*slipped))
+    yield _explanation(stated, other)
+
+
+def _with_cause(stated: Check, slipped: Check) -> Check:
+    """Blame the slip in the frequency only for a result that agrees when we make that slip too."""
+    if not slipped.holds:
+        return stated
+    if stated.exhibit in ("Table 7", "Figure 15"):
+        shortened = "and if the series is cut to 4,096 months, a length that we chose to match"
+        return explained(stated, "conjectured", f"{_SLIP}, {shortened}.")
+    return explained(stated, "shown", f"{_SLIP}.")
 
 
 def _posteriors(y: pd.Series, period: float, draws: int) -> tuple[Posterior, dict[str, Posterior]]:
@@ -85,9 +94,9 @@ def _posteriors(y: pd.Series, period: float, draws: int) -> tuple[Posterior, dic
 
 
 def _compare(whole: Posterior, blocks: Mapping[str, Posterior]) -> Iterator[Comparison]:
-    yield from summaries.compare_summaries("Table 7", whole, _SLIP)
+    yield from summaries.compare_summaries("Table 7", whole)
     for name, posterior in blocks.items():
-        yield from summaries.compare_summaries("Table 8", posterior, _SLIP, name)
+        yield from summaries.compare_summaries("Table 8", posterior, name)
 
 
 def _explanation(stated: list[Comparison], slipped: list[Comparison]) -> NumberedTable:
@@ -112,18 +121,18 @@ def _interval(posterior: Posterior, name: str) -> Floats:
 def _claims(whole: Posterior, blocks: Mapping[str, Posterior]) -> Iterator[Claim]:
     d, seasonal = (_interval(whole, name)[0] for name in ("d", "D"))
     ours = f"Their lower limits are {d:.3f} and {seasonal:.3f}."
-    yield Claim("Figure 15", "Both d and D are above zero.", ours, min(d, seasonal) > 0, _SLIP)
+    yield Claim("Figure 15", "Both d and D are above zero.", ours, min(d, seasonal) > 0)
     for name, statement, shared in (
         ("d", "No value of d is in all four blocks' intervals.", False),
         ("const", "Some value of the mean is in all four blocks' intervals.", True),
     ):
         lower, upper = np.array([_interval(posterior, name) for posterior in blocks.values()]).T
         ours = f"The highest lower limit is {lower.max():.3f}; the lowest upper, {upper.min():.3f}."
-        yield Claim("Figure 16", statement, ours, (lower.max() < upper.min()) == shared, _SLIP)
+        yield Claim("Figure 16", statement, ours, (lower.max() < upper.min()) == shared)
     zero = [name for name, posterior in blocks.items() if _interval(posterior, "D").prod() < 0]
     statement = "The interval of D includes zero in the second and third blocks."
     ours = f"It does in: {', '.join(zero) or 'none'}."
-    yield Claim("Table 8", statement, ours, zero == list(_BLOCKS[1:3]), _SLIP)
+    yield Claim("Table 8", statement, ours, zero == list(_BLOCKS[1:3]))
 
 
 @styled

@@ -10,7 +10,7 @@ import estimators
 from sim.reproduce.exhibits import Item, NumberedTable
 from sim.reproduce.griffin.models import BOUNDS, METHODS, Model, models
 from sim.reproduce.griffin.simulations import HESSIAN_NOISE
-from sim.reproduce.verdicts import Claim, Comparison, published
+from sim.reproduce.verdicts import Claim, Comparison, explained, published
 from sim.reproduce.workspace import Workspace
 
 # One unit of the last printed digit, for the precision of the authors' optimiser.
@@ -101,14 +101,18 @@ def _compare_estimates(model: Model, row: pd.Series) -> Iterator[Comparison]:
         if row[f"{method} d"]:
             fit = model.fit(method, float(row["d_max"]))
             for column, name in _parameters(model).items():
-                yield Comparison(
+                check = Comparison(
                     f"Table {row['table']}",
                     _quantity(model, row, f"{method} {name}"),
                     row[f"{method} {column}"],
                     fit.params[name]["estimate"],
                     tolerance=_TOLERANCE,
-                    reason=_shortfall(model, method, row),
                 )
+                yield _shown(check, _shortfall(model, method, row))
+
+
+def _shown(check: Comparison, reason: str) -> Comparison:
+    return explained(check, "shown", reason) if reason else check
 
 
 def _shortfall(model: Model, method: str, row: pd.Series) -> str:
@@ -146,11 +150,8 @@ def _compare_intervals(model: Model, row: pd.Series, estimates: pd.Series) -> It
                 row[f"{column} {end}"],
                 value,
                 tolerance=_TOLERANCE,
-                reason=HESSIAN_NOISE if noisy else "",
             )
-            only_shifted = abs(shift) > _TOLERANCE and replace(check, ours=value - shift).holds
-            yield (
-                replace(check, reason=_shortfall(model, "exact", estimates))
-                if only_shifted
-                else check
-            )
+            if abs(shift) > _TOLERANCE and replace(check, ours=value - shift).holds:
+                yield _shown(check, _shortfall(model, "exact", estimates))
+            else:
+                yield explained(check, "conjectured", HESSIAN_NOISE) if noisy else check

@@ -10,7 +10,7 @@ from figures.data.selection import select
 from figures.study.curves import draw_curves
 from figures.study.measures import Measure
 from sim.reproduce.exhibits import Item, NumberedPlot
-from sim.reproduce.verdicts import STANDARD_ERRORS, Claim
+from sim.reproduce.verdicts import STANDARD_ERRORS, Claim, explained
 from sim.reproduce.workspace import Workspace
 
 _LABELS = {"bnd": "BND", "bfr": "BFR", "beran": "Beran", "mayoral": "Best GMD"}
@@ -54,7 +54,7 @@ def _outperforms(rows: pd.DataFrame, ours: str, rivals: list[str], query: str, w
     margin = STANDARD_ERRORS * (error[rivals] ** 2).add(error[ours] ** 2, axis=0) ** 0.5
     excess = bias[rivals].rsub(bias[ours], axis=0)
     worse = (excess > margin).any(axis=1)
-    return Claim(
+    claim = Claim(
         "Figure 9",
         f"{ours} is less biased than {' and '.join(rivals)} at {where} "
         "(read as: in no cell more biased beyond Monte Carlo error).",
@@ -63,6 +63,10 @@ def _outperforms(rows: pd.DataFrame, ours: str, rivals: list[str], query: str, w
         + ", ".join(f"{name} {bias[name].mean():.4f}" for name in (ours, *rivals))
         + ".",
         not worse.any(),
+    )
+    return explained(
+        claim,
+        "conjectured",
         "The paper uses its rivals' published results, one of them from 100 series. Ours are "
         "simulated, with our own choice of Mayoral's lags.",
     )

@@ -16,15 +16,16 @@ from figures.style.theme import (
     reference_line,
     styled,
 )
+from sim.reproduce.datasets.loading import load_emissions
 from sim.reproduce.exhibits import Item, NumberedPlot, NumberedTable
-from sim.reproduce.verdicts import Claim, published
+from sim.reproduce.verdicts import Claim, explained, published
 from sim.reproduce.workspace import Workspace
 
 _OTHER_PANEL = "This panel is not the authors': their list of countries and release are not known."
 
 
 def make(work: Workspace) -> Iterator[Item]:
-    emissions = work.panel("co2_per_capita").loc[1950:2013]
+    emissions = load_emissions(work.data).loc[1950:2013]
     relative = np.log(emissions.div(emissions.mean(axis=1), axis=0))
     fits = estimators.fit_many(relative.T, "bfr", trend=1, level=0.9).sort_values("d_hat")
     caption = (
@@ -38,10 +39,14 @@ def make(work: Workspace) -> Iterator[Item]:
     for country in rejected:
         upper = fits["upper"].get(country, np.nan)
         ours = f"The upper limit is {upper:.3f}." if country in fits.index else "Not in the panel."
-        yield Claim("Figure 13", f"d ≥ 1 is rejected for {country}.", ours, upper < 1, _OTHER_PANEL)
+        yield _finding(f"d ≥ 1 is rejected for {country}.", ours, upper < 1)
     others = [name for name in fits.index[fits["upper"] < 1] if name not in rejected]
     ours = f"It is also rejected for {', '.join(others)}." if others else "Nor is it here."
-    yield Claim("Figure 13", "d ≥ 1 is rejected for no other.", ours, not others, _OTHER_PANEL)
+    yield _finding("d ≥ 1 is rejected for no other.", ours, not others)
+
+
+def _finding(statement: str, ours: str, holds: bool) -> Claim:
+    return explained(Claim("Figure 13", statement, ours, holds), "conjectured", _OTHER_PANEL)
 
 
 @styled

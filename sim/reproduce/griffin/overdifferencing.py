@@ -24,9 +24,7 @@ from figures.style.theme import (
     styled,
 )
 from sim.reproduce.exhibits import Item, NumberedPlot, NumberedTable
-from sim.reproduce.griffin.simulations import POOR_COVERAGE
 from sim.reproduce.plain_likelihood import STEPS, se_column
-from sim.reproduce.verdicts import Claim
 from sim.reproduce.workspace import Workspace
 
 _NAME = "Overdifferencing"
@@ -64,14 +62,6 @@ def make(work: Workspace) -> Iterator[Item]:
     table = cells[list(columns)].set_axis(pd.MultiIndex.from_tuples(columns.values()), axis=1)
     error = f"Monte Carlo errors of coverage are at most {0.5 / np.sqrt(size):.3f}."
     yield NumberedTable(f"{_NAME} table", f"The numbers of that figure. {error}", table)
-    far = cells[cells["d"] <= cells["d_max"] - 2]
-    yield Claim(
-        "Figure 5",
-        "Coverage is poor if d is far (2 or more) below d_max, when computed the plain way with a "
-        f"step of {STEPS[1]:g} (read as: below {POOR_COVERAGE} on average).",
-        "Mean coverage there: " + "; ".join(f"{k} {far[k].mean():.3f}" for k in _LOOKS) + ".",
-        far[_PLAIN[STEPS[1]]].mean() < POOR_COVERAGE,
-    )
 
 
 def _cells(results: Results) -> Iterator[dict[str, float]]:

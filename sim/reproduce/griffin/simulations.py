@@ -5,24 +5,29 @@ The paper prints no numbers for these, so its sentences are checked instead.
 
 from collections.abc import Iterator, Sequence
 
+import numpy as np
 import pandas as pd
 
+from estimators.likelihood.options import differences_below
 from figures.data.results import Results
 from figures.data.selection import select
 from figures.study.curves import draw_curves
 from figures.study.measures import get_measure
-from sim.reproduce.exhibits import Item, NumberedPlot
-from sim.reproduce.verdicts import STANDARD_ERRORS, Claim
+from sim.reproduce.exhibits import Item, NumberedPlot, NumberedTable
+from sim.reproduce.verdicts import STANDARD_ERRORS, Claim, explained
+from sim.reproduce.whittle_variants import D_STEP, ordinates, profiles
 from sim.reproduce.workspace import Workspace
+from sim.simulation import simulate
 
 HESSIAN_NOISE = (
-    "Rounding noise in a numerical Hessian of an overdifferenced likelihood gives such intervals; "
-    "see the overdifferencing experiment."
+    "Rounding noise in a numerical Hessian of an overdifferenced likelihood gives such intervals, "
+    "as the overdifferencing experiment shows. The paper does not state its step."
 )
-POOR_COVERAGE = 0.9
+_POOR_COVERAGE = 0.9
 """Our reading of the paper's "poor", for 95% intervals."""
 
 _SMALL_BIAS = 0.1
+_VARIANT_SERIES, _SEED = 500, 20220611
 _SCALES = ("standardized", "profiled")
 
 
@@ -36,7 +41,8 @@ def exact(work: Workspace) -> Iterator[Item]:
     rows = _rows(results, fixed)
     yield _unbiased("Figure 3", "Exact estimates are good if d_max > d", rows.query("d < d_max"))
     yield _poor("d is above d_max", rows.query("d > d_max"))
-    yield _poor("d is far (2 or more) below d_max", rows.query("d <= d_max - 2"), HESSIAN_NOISE)
+    far_below = _poor("d is far (2 or more) below d_max", rows.query("d <= d_max - 2"))
+    yield explained(far_below, "conjectured", HESSIAN_NOISE)
     yield _unbiased("Figure 6", "BND and BFR estimate d well", _rows(results, adaptive))
     yield from _adaptive_coverage(results, adaptive)
 
@@ -53,17 +59,49 @@ def whittle(work: Workspace) -> Iterator[Item]:
         f"BND with the Whittle likelihood, {scales}",
         [adaptive[0] + adaptive[1]],
     )
-    for scale, bounded, chosen in zip(_SCALES, fixed, adaptive, strict=True):
-        rows, subject = _rows(results, bounded), f"Whittle estimates ({scale} scale)"
-        near, far = rows.query("d_max - 2 <= d < d_max"), rows.query("d < d_max - 2")["bias"]
-        yield _unbiased("Figure 4", f"{subject} are good if d_max - 2 ≤ d ≤ d_max", near)
-        yield Claim(
-            "Figure 4",
-            f"{subject} are too high if d_max is large (read as: d < d_max - 2).",
-            f"The bias there runs from {far.min():.3f} to {far.max():.3f}.",
-            far.min() > 0,
-        )
-        yield _unbiased("Figure 7", f"BND {subject} are excellent", _rows(results, chosen))
+    # The paper states each finding once. Its Table 1 is on the standardized scale.
+    stated, profiled = (
+        _whittle_findings(results, *pair) for pair in zip(fixed, adaptive, strict=True)
+    )
+    for claim, other in zip(stated, profiled, strict=True):
+        reason = f"It holds with the variance profiled out. {other.ours}"
+        yield explained(claim, "conjectured", reason) if other.holds else claim
+    yield _whittle_variants(
+        _rows(results, fixed[0]), min(work.size(_VARIANT_SERIES), _VARIANT_SERIES)
+    )
+
+
+def _whittle_findings(results: Results, fixed: list[str], adaptive: list[str]) -> Iterator[Claim]:
+    rows = _rows(results, fixed)
+    near, far = rows.query("d_max - 2 <= d < d_max"), rows.query("d < d_max - 2")["bias"]
+    yield _unbiased("Figure 4", "Whittle estimates are good if d_max - 2 ≤ d ≤ d_max", near)
+    yield Claim(
+        "Figure 4",
+        "Whittle estimates are too high if d_max is large (read as: d < d_max - 2).",
+        f"The bias there runs from {far.min():.3f} to {far.max():.3f}.",
+        far.min() > 0,
+    )
+    yield _unbiased("Figure 7", "BND Whittle estimates are excellent", _rows(results, adaptive))
+
+
+def _whittle_variants(rows: pd.DataFrame, size: int) -> NumberedTable:
+    """The bias of other ways to program the estimator, where Figure 4 is said to show little."""
+    biases = []
+    for n, d, d_max in rows.query("d_max - 2 <= d < d_max")[["n", "d", "d_max"]].itertuples(False):
+        differences = differences_below(d_max)
+        x = np.diff(simulate(n=n, d=d, seed=_SEED, size=size), differences)
+        grid, length = np.arange(d_max, -2.5, -D_STEP), n - differences
+        spectra = ordinates(x, length, (length - 1) // 2)
+        for name, (values, _) in profiles(*spectra, grid - differences).items():
+            gap = "less than 1" if d_max - d < 1 else "1 to 1.5" if d_max - d <= 1.5 else "1.5 to 2"
+            biases.append((name, gap, abs(grid[values.argmin(axis=1)].mean() - d)))
+    frame = pd.DataFrame(biases, columns=["Criterion", "d_max - d", "Largest absolute bias"])
+    caption = (
+        "Not in the paper: Whittle's estimator under other criteria, on differences that are not "
+        f"rescaled, where the paper finds it good. {size:,} series a cell."
+    )
+    largest = frame.groupby(["Criterion", "d_max - d"], as_index=False).max()
+    return NumberedTable("Whittle variants", caption, largest)
 
 
 def _means(
@@ -113,15 +151,14 @@ def _unbiased(number: str, statement: str, rows: pd.DataFrame) -> Claim:
     )
 
 
-def _poor(condition: str, rows: pd.DataFrame, reason: str = "") -> Claim:
+def _poor(condition: str, rows: pd.DataFrame) -> Claim:
     coverage = rows["coverage"]
     return Claim(
         "Figure 5",
-        f"Coverage is poor if {condition} (read as: below {POOR_COVERAGE} on average).",
+        f"Coverage is poor if {condition} (read as: below {_POOR_COVERAGE} on average).",
         f"Coverage there runs from {coverage.min():.3f} to {coverage.max():.3f}, "
         f"with mean {coverage.mean():.3f}.",
-        coverage.mean() < POOR_COVERAGE,
-        reason,
+        coverage.mean() < _POOR_COVERAGE,
     )
 
 

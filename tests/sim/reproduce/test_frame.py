@@ -17,7 +17,7 @@ def simulated(work):
     yield NumberedTable("Table 4.2", "Two <i>", pd.DataFrame({"size": [work.size(1000)]}))
     yield NumberedPlot("Figure 1", "One", new_figure(width=1, height=1)[0])
     yield Comparison("Table 4.2", "close", "0.20", 0.23, 0.01, 0.01)
-    yield Comparison("Table 4.2", "known", "0.20", 0.3, reason="a misprint")
+    yield Comparison("Table 4.2", "known", "0.20", 0.3, cause="shown", reason="a misprint")
     yield Comparison("Table 4.2", "absent", "0.20", math.nan)
     yield Claim("Figure 1", "It rises.", "It does.", holds=True)
 
@@ -27,9 +27,7 @@ def real(work):
 
 
 @pytest.fixture
-def reproduce(monkeypatch, tmp_path):
-    monkeypatch.delenv("ARFIMA_SIM_DATA", raising=False)
-
+def reproduce(monkeypatch, tmp_path, empty_cache):
     def run(*words, first=real, name="griffin"):
         parts = (
             Part("Table 5", first, ("series_a", "series_c") if first is real else ()),
@@ -53,6 +51,7 @@ def test_without_data_the_rest_is_made_and_each_missing_file_is_listed(reproduce
     checks = pd.read_csv(folder / "comparisons.csv").fillna({"reason": ""})
     assert list(checks["verdict"]) == ["agrees", "differs", "differs"]
     assert list(checks["reason"]) == ["", "a misprint", "unexplained"]
+    assert list(checks["cause"][1:]) == ["shown", "unknown"]
     assert page.index("Table 4.2.") < page.index("Table 4.10.")
     for text in ("seriesa.dat", "seriesc.dat", "--replications 50", "&lt;b&gt;x", "Two &lt;i&gt;"):
         assert text in page

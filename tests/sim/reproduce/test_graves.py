@@ -26,7 +26,7 @@ def test_the_published_probabilities_sum_to_one(exhibit, case):
 def test_monte_carlo_errors_are_the_spread_over_repeated_runs():
     runs = signal.lfilter([0.8], [1, -0.6], np.random.default_rng(1).normal(size=(60, 4, 2000)))
     posteriors = (Posterior({"d": run, "const": run, "sigma": run}) for run in runs)
-    checks = [list(summaries.compare_summaries("Table 5", each, ""))[:4] for each in posteriors]
+    checks = [list(summaries.compare_summaries("Table 5", each))[:4] for each in posteriors]
     for statistic in zip(*checks, strict=True):
         stated = np.mean([check.ours_mcse for check in statistic])
         spread = np.std([check.ours for check in statistic], ddof=1)
@@ -42,7 +42,8 @@ def test_the_nile_part(tmp_path, data_file):
     checks = {check.quantity: check for check in of_kind(items, Comparison)}
     assert checks["d, mean"].holds
     assert not checks["p = 0, q = 0"].holds
-    assert "rate" in checks["p = 0, q = 0"].reason
+    assert checks["p = 0, q = 0"].cause == "conjectured"
+    assert "which we fitted" in checks["p = 0, q = 0"].reason
 
 
 def test_table_8_is_that_of_a_factor_whose_cosine_is_pi_over_6(real_series):
@@ -51,7 +52,7 @@ def test_table_8_is_that_of_a_factor_whose_cosine_is_pi_over_6(real_series):
     agreeing = []
     for frequency in (math.pi / 6, math.acos(math.pi / 6)):
         posterior = summaries.posterior_of(block, period=2 * math.pi / frequency, draws=300)
-        checks = summaries.compare_summaries("Table 8", posterior, "", "1744-1829")
+        checks = summaries.compare_summaries("Table 8", posterior, "1744-1829")
         agreeing.append(
             [check.holds for check in checks if check.quantity[-7:] in ("d, mean", "D, mean")]
         )

@@ -50,7 +50,7 @@ def test_table_1_differs_only_where_the_paper_is_known_to(data_file, tmp_path):
         "Series A, d_max = 2.5, upper limit of d",
         "Series C, d_max = 1.5, exact d",
     ]
-    assert "unexplained" not in differing.values()
+    assert list(differing.values()) == ["conjectured", "conjectured", "shown"]
 
 
 def reproduce(out, *words):

@@ -4,7 +4,10 @@ import numpy as np
 import pytest
 
 from sim.reproduce.exhibits import NumberedTable
-from sim.reproduce.reisen import SOURCE, measure
+from sim.reproduce.reisen import SOURCE
+from sim.reproduce.reisen.causes import with_cause
+from sim.reproduce.reisen.numbers import measure, printed_numbers
+from sim.reproduce.reisen.variants import Trial
 from sim.reproduce.verdicts import Comparison, published
 from sim.reproduce.workspace import Workspace
 
@@ -23,10 +26,39 @@ def small(tmp_path_factory):
 
 def test_every_published_number_gets_ours(small):
     tables, checks = small
-    assert [table.number for table in tables] == [f"Table 4.{k}" for k in range(1, 9)]
+    assert [table.number for table in tables] == [
+        *(f"Table 4.{k}" for k in range(1, 9)),
+        "Variants",
+        "Whittle variants",
+    ]
     assert len(checks) == (published("reisen")[["p", "sp", "pr", "spr", "W"]] != "").sum().sum()
     assert all(math.isfinite(check.ours) for check in checks.values())
     assert all(check.holds for check in checks.values() if "g(n)" in check.quantity)
+
+
+def test_bandwidths_and_single_replications_are_not_counted_as_tests(small):
+    _, checks = small
+    assert checks["Table 4.1", "n = 150, d = 0.2, pr: g(n)"].worth == "deterministic"
+    assert checks["Table 4.2", "n = 10000, d = 0.2, W: estimate of d"].worth == "weak"
+
+
+def test_a_cause_needs_evidence_for_that_very_number():
+    printed = printed_numbers()
+    stated = {number: Comparison("", "", text, 9.0) for number, text in printed.items()}
+    (misprint,) = [number for number, text in printed.items() if text == "0.0218"]
+    assert with_cause(misprint, stated, []).cause == "unknown"
+    stated[misprint] = Comparison("", "", "0.0218", 0.0289)
+    assert with_cause(misprint, stated, []).cause == "shown"
+
+    sd, mean = (misprint._replace(measure=name) for name in ("sd", "mean"))
+    right = {each: Comparison("", "", printed[each], float(printed[each])) for each in (sd, mean)}
+    trials = [
+        Trial("It helps", right, gained=2, lost=1),
+        Trial("It breaks as many as it mends", right, gained=2, lost=2),
+        Trial("It misses the mean", right | {mean: stated[mean]}, gained=2, lost=0),
+    ]
+    causes = [with_cause(sd, stated, [trial]).cause for trial in trials]
+    assert causes == ["conjectured", "unknown", "unknown"]
 
 
 def test_theta_has_the_papers_sign(small):
