@@ -41,3 +41,15 @@ def autocovariances(length: int, d: Floats, ar: Floats, ma: Floats) -> Floats:
         for e in d.tolist()
     ]
     return values * np.array(variance)[:, None]
+
+
+def fgn_autocovariance(length: int, hurst: float) -> Floats:
+    """Return lags 0 to ``length - 1`` of fractional Gaussian noise of variance 1.
+
+    That is ``(|k + 1|^2H - 2 k^2H + |k - 1|^2H) / 2``, rearranged so that far lags, where the three
+    powers nearly cancel, keep their digits.
+    """
+    k = np.arange(2.0, length)
+    even, odd = hurst * np.log1p(-(k**-2)), 2 * hurst * np.arctanh(1 / k)
+    far = k ** (2 * hurst) * (np.expm1(even) * np.cosh(odd) + 2 * np.sinh(odd / 2) ** 2)
+    return np.r_[1, 2 ** (2 * hurst - 1) - 1, far][:length]

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import fft
 
-from estimators.model.autocovariance import autocovariance
+from estimators.model.autocovariance import autocovariance, fgn_autocovariance
 from estimators.model.filters import causal_convolution, fractional_weights
 from estimators.model.polynomials import largest_root
 from estimators.model.seasonal import Poles, seasonal_autocovariance, seasonal_weights
@@ -74,6 +74,19 @@ def _circulant(model: LinearModel, n: int) -> Colouring | None:
     # The innovation variance is 1, and rounding must be small beside it.
     if eigenvalues.min() < -rounding or (model.ar and rounding > 1e-12 * size):
         return None
+    return _embedding(eigenvalues, n)
+
+
+def fractional_gaussian_noise(hurst: float, n: int) -> Colouring:
+    """Map standard normals to n values of variance 1. This embedding is never negative."""
+    half = fft.next_fast_len(max(n - 1, 1), real=True)
+    return _embedding(fft.dct(fgn_autocovariance(half + 1, hurst), type=1), n)
+
+
+def _embedding(eigenvalues: Floats, n: int) -> Colouring:
+    """Map normals to the first n values of the circular process that has these eigenvalues."""
+    half = len(eigenvalues) - 1
+    size = 2 * half
     scale = np.sqrt(np.maximum(eigenvalues, 0) * half)
     scale[[0, -1]] *= math.sqrt(2)
     scale = np.repeat(scale, 2)

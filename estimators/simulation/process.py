@@ -23,6 +23,9 @@ from estimators.simulation.limits import LONGEST_SERIES, check_poles, check_stat
 # Raise it when a change alters any series, so that stored rows are not mixed with new ones.
 SAMPLER_VERSION = 1
 
+_RANGE_OF_D = "d must lie from -2.5 to 3.5, or from -3.5 with definition: type2"
+# The fields that only the ARFIMA model has.
+_ARFIMA_ONLY = ("ar", "ma", "innovations", "definition", "seasonal_d", "gegenbauer_d")
 
 # Fields that mean something only beside another: the other's name, the value that it must have
 # (None for any but zero), and the field's default there.
@@ -32,6 +35,7 @@ _DEPENDENT: dict[str, tuple[str, str | None, float | None]] = {
     "garch_alpha": ("innovations", "garch", 0.1),
     "garch_beta": ("innovations", "garch", 0.8),
     "shift_at": ("shift", None, 0.5),
+    "shift_sigma": ("shift_count", None, 1.0),
     "outlier_size": ("outlier_rate", None, 5.0),
     "period": ("seasonal_d", None, None),
 }
@@ -59,7 +63,9 @@ class Process(BaseModel):
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
 
-    d: Number = Field(0.0, description="The memory parameter, from -2.5 to 3.5.")
+    d: Number = Field(
+        0.0, description="The memory parameter, from -2.5 (or -3.5 for type2) to 3.5."
+    )
     n: Count = Field(ge=1, le=LONGEST_SERIES, description="The length of each series.")
     ar: Numbers = Field((), max_length=100, description="AR coefficients: 1 - ar1 B - ...")
     ma: Numbers = Field((), max_length=100, description="MA coefficients: 1 + ma1 B + ...")
@@ -68,7 +74,8 @@ class Process(BaseModel):
         1.0,
         gt=0,
         le=1e100,
-        description="The innovations' standard deviation; their scale, if t or stable.",
+        description="The innovations' standard deviation; their scale, if t or stable. For fgn, "
+        "the standard deviation of the noise itself.",
     )
     innovations: Literal["gaussian", "t", "stable", "garch"] = Field(
         "gaussian", description="Gaussian, Student t, symmetric alpha-stable or GARCH(1,1)."
@@ -119,6 +126,25 @@ class Process(BaseModel):
     gegenbauer_period: Numbers = Field(
         (), max_length=20, description="The period of each Gegenbauer factor; need not be whole."
     )
+    model: Literal["arfima", "fgn"] = Field(
+        "arfima",
+        description="ARFIMA, or fractional Gaussian noise with H = d + 0.5 (above 0.5, its sums).",
+    )
+    noise_sigma: Number = Field(
+        0.0, ge=0, le=1e100, description="The standard deviation of added Gaussian white noise."
+    )
+    shift_count: Number = Field(
+        0.0, ge=0, description="The expected number of random level shifts among the n values."
+    )
+    shift_sigma: Number | None = Field(
+        None,
+        gt=0,
+        le=1e100,
+        description="The standard deviation of a random shift (1 if not given).",
+    )
+    missing_rate: Number = Field(
+        0.0, ge=0, lt=1, description="Probability that a value is lost, and replaced by NaN."
+    )
 
     @staticmethod
     def inapplicable(values: Mapping[str, Any]) -> dict[str, str]:
@@ -147,7 +173,7 @@ class Process(BaseModel):
         }
         return {**values, **defaults}
 
-    @field_validator("innovations", "definition", mode="before")
+    @field_validator("innovations", "definition", "model", mode="before")
     @classmethod
     def _respell(cls, value: Any) -> str:
         return _spelling(value)
@@ -156,8 +182,8 @@ class Process(BaseModel):
     @classmethod
     def _check_d(cls, d: float) -> float:
         d = round(d, 12) + 0.0
-        if not -2.5 <= d <= 3.5:
-            raise ValueError("d must lie from -2.5 to 3.5")
+        if not -3.5 <= d <= 3.5:
+            raise ValueError(_RANGE_OF_D)
         return d
 
     @field_validator("ar", "ma")
@@ -179,6 +205,12 @@ class Process(BaseModel):
     def _check_combination(self) -> Process:
         for message in self.inapplicable(vars(self)).values():
             raise ValueError(message)
+        if self.d < -2.5 and self.definition == "type1":
+            raise ValueError(f"d = {self.d:g}: {_RANGE_OF_D}")
+        if self.shift_count > self.n:
+            raise ValueError(f"shift_count = {self.shift_count:g} must be at most n = {self.n}")
+        if self.model == "fgn":
+            self._check_fgn()
         if (self.garch_alpha or 0) + (self.garch_beta or 0) >= 1:
             raise ValueError(
                 f"garch_alpha + garch_beta = {self.garch_alpha} + {self.garch_beta} must be "
@@ -190,6 +222,17 @@ class Process(BaseModel):
             memories = [self.stationary_d, *(memory for _, memory in self.poles())]
             check_tails("alpha" if self.alpha else "df", index, memories)
         return self
+
+    def _check_fgn(self) -> None:
+        if given := [name for name in self.specified() if name in _ARFIMA_ONLY]:
+            raise ValueError(
+                f"fractional Gaussian noise has no {given[0]}. Remove it, or use model: arfima"
+            )
+        if self.stationary_d == -0.5:
+            raise ValueError(
+                f"fractional Gaussian noise and its sums do not exist at d = {self.d:g}, where H "
+                "would be 0 or 1. Use a d on either side, or model: arfima"
+            )
 
     def _check_seasonal(self) -> None:
         if self.seasonal_d and self.period is None:
@@ -233,7 +276,10 @@ class Process(BaseModel):
         values = {"d": self.d}
         values |= {f"ar{lag}": value for lag, value in enumerate(self.ar, 1)}
         values |= {f"ma{lag}": value for lag, value in enumerate(self.ma, 1)}
-        values |= {"const": self.mean, "trend": self.trend, "sigma": self.sigma}
+        values |= {"const": self.mean, "trend": self.trend}
+        if self.model == "fgn":
+            return values  # Its sigma is not that of innovations, which is what estimators report.
+        values["sigma"] = self.sigma
         if self.df is not None:
             values["df"] = self.df
             if self.df > 2:

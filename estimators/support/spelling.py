@@ -5,7 +5,12 @@ from difflib import get_close_matches
 
 # Words from papers and other programs, the key that we have in their place, and what to say.
 _OTHER_WORDS = (
-    ("h hurst", "d", "Memory is given as d, not as the Hurst exponent: use d = H - 0.5."),
+    (
+        "h hurst",
+        "d",
+        "Memory is given as d = H - 0.5. Add model: fgn for fractional Gaussian noise with that H; "
+        "without it the process is ARFIMA, which has the same memory but other correlations.",
+    ),
     ("t length", "n", "The length of a series is n."),
     ("phi p", "ar", "Give the AR coefficients as ar."),
     ("theta q", "ma", "Give the MA coefficients as ma, with the opposite sign to R's fracdiff."),
