@@ -1,4 +1,4 @@
-"""Estimators of the memory parameter d. Arrays in, results out."""
+"""Estimators of the memory parameter d, and tests of it. Arrays in, results out."""
 
 from typing import TYPE_CHECKING
 
@@ -8,11 +8,12 @@ from estimators.support.lazy import lazy_names
 from estimators.support.moved import keep_importable
 
 if TYPE_CHECKING:
+    from estimators.api.hypothesis import run_test
     from estimators.api.log_likelihood import loglik
     from estimators.api.selection import select_order
     from estimators.api.shared import fit_shared
 
-__all__ = ["Fit", "fit", "fit_many", "fit_shared", "loglik", "select_order"]
+__all__ = ["Fit", "fit", "fit_many", "fit_shared", "loglik", "run_test", "select_order"]
 
 # Released module paths. Programs import the first, and the pickles of functions passed to
 # `sim.run` name the others.
@@ -31,6 +32,7 @@ __getattr__ = lazy_names(
     {
         "fit_shared": "api.shared",
         "loglik": "api.log_likelihood",
+        "run_test": "api.hypothesis",
         "select_order": "api.selection",
     },
 )

@@ -38,6 +38,8 @@ class Batch:
         Whether the caller wants fitted models and draws, and not only the estimates.
     progress
         A function that slow methods call with the work done and the work in all.
+    horizons
+        The steps past n at which to forecast. A method that cannot forecast ignores them.
 
     Examples
     --------
@@ -53,6 +55,7 @@ class Batch:
     entropy: Callable[[int], tuple[int, ...]] = _no_entropy
     detailed: bool = False
     progress: Callable[[int, int], None] | None = None
+    horizons: tuple[int, ...] = ()
     _shared: dict[Hashable, Any] = field(default_factory=dict, init=False, repr=False)
 
     @property
@@ -99,9 +102,9 @@ class Batch:
 
         Parameters
         ----------
-        key
+        key : hashable
             A name for the value, which includes every option that it depends on.
-        compute
+        compute : callable
             Computes the value. It is called only the first time that the key is asked for.
 
         Returns
@@ -124,7 +127,7 @@ class Batch:
 
         Parameters
         ----------
-        row
+        row : int
             The position of the series in this batch.
         seed : int, default 0
             The method's own seed.
@@ -132,6 +135,7 @@ class Batch:
         Returns
         -------
         numpy.random.Generator
+            A new generator, at the start of its stream.
 
         Examples
         --------
@@ -146,7 +150,7 @@ class Batch:
 
         Parameters
         ----------
-        rows
+        rows : array of int
             Distinct positions, in increasing order.
 
         Returns

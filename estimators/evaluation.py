@@ -8,6 +8,7 @@ import numpy as np
 from estimators.batch import Batch
 from estimators.method import Method, MethodOptions
 from estimators.result import Estimates, Status, gather
+from estimators.support.arrays import Floats
 
 
 def length_problem(n: int, method: Method[MethodOptions], options: MethodOptions) -> str | None:
@@ -29,10 +30,12 @@ def evaluate(
 
     Parameters
     ----------
-    batch
+    batch : Batch
         The series. Methods that are given the same batch share their work.
-    method, options
-        The method, and its options as `Method.parse` returns them.
+    method : Method
+        An estimator, a test or a forecaster.
+    options : Options
+        Its options, as `Method.parse` returns them.
     catch_bugs : bool, default False
         Whether an unexpected exception in the method fails only the series that raises it. A study
         sets this, so that a bug costs one row and not a night's run.
@@ -52,6 +55,8 @@ def evaluate(
     """
     if problem := length_problem(batch.n, method, options):
         return Estimates.failures(batch.size, problem)
+    if method.only_forecasts and not batch.horizons:
+        return Estimates.failures(batch.size, f"{method.name} only forecasts, and needs horizons")
     _reuse_freed_memory()
 
     def estimate(part: Batch) -> Estimates:
@@ -99,9 +104,16 @@ def _reuse_freed_memory() -> None:
     np.empty(30 << 20, np.uint8)
 
 
+def _main_result(estimates: Estimates) -> Floats:
+    """Return an estimator's d, a forecaster's first forecasts, or a test's p-values."""
+    if not estimates.params:
+        return estimates.diagnostics["p_value"]
+    return (estimates.params.get("d") or next(iter(estimates.params.values()))).estimate
+
+
 def _blank_failures(estimates: Estimates) -> Estimates:
     """Fail the rows that have no finite estimate, and set every number of a failed row to NaN."""
-    undefined = ~np.isfinite(estimates.params["d"].estimate)
+    undefined = ~np.isfinite(_main_result(estimates))
     estimates = estimates.flag(undefined, Status.FAILED, "the estimate is not a finite number")
     failed = estimates.status == Status.FAILED
     if not failed.any():

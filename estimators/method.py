@@ -1,10 +1,10 @@
-"""How an estimator declares itself."""
+"""How an estimator, a test or a forecaster declares itself."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Generic, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, Literal, TypeVar
 
 from pydantic import ValidationError
 
@@ -24,7 +24,7 @@ MethodOptions = TypeVar("MethodOptions", bound=Options)
 
 @dataclass(frozen=True)
 class Method(Generic[MethodOptions]):
-    """An estimator of d.
+    """An estimator of d, a test, or a way to forecast.
 
     Attributes
     ----------
@@ -46,10 +46,23 @@ class Method(Generic[MethodOptions]):
     quick
         Whether ``fit --method all`` includes it.
     version
-        Raise it when a change alters the numbers, so that stored rows are computed again.
+        Raise it when a change alters the numbers, so that stored rows are computed again. If the
+        change affects only some options, make it a function of the options.
     has_exact_likelihood
         Whether, given the options, it maximises the exact Gaussian likelihood. Such a fit has a
         fitted model, and its likelihood can choose orders or pool several series.
+    null
+        For a test, its null hypothesis in words, given the options.
+    correction
+        Why the version was last raised, as a clause for ``run`` to print.
+    only_forecasts
+        Whether it gives forecasts at ``Batch.horizons`` and nothing else.
+
+    Examples
+    --------
+    >>> from estimators.registry import get_method
+    >>> get_method("gph").kind
+    'estimator'
     """
 
     name: str
@@ -63,11 +76,85 @@ class Method(Generic[MethodOptions]):
     has_interval: Callable[[MethodOptions], bool] = lambda options: True
     takes_regressors: bool = False
     quick: bool = True
-    version: int = 1
+    version: int | Callable[[MethodOptions], int] = 1
     has_exact_likelihood: Callable[[MethodOptions], bool] = lambda options: False
+    null: Callable[[MethodOptions], str] | None = None
+    only_forecasts: bool = False
+    correction: str = ""
+
+    @property
+    def kind(self) -> Literal["estimator", "test", "forecaster"]:
+        """What the method gives: an estimate of d, a p-value, or only forecasts."""
+        return "test" if self.null else "forecaster" if self.only_forecasts else "estimator"
+
+    def can_forecast(self, options: MethodOptions) -> bool:
+        """Say whether the method forecasts at ``Batch.horizons``.
+
+        Parameters
+        ----------
+        options : Options
+            The method's options, from `parse`.
+
+        Returns
+        -------
+        bool
+            True for a forecaster, and for an estimator that fits a model by exact likelihood.
+
+        Examples
+        --------
+        >>> from estimators.registry import get_method
+        >>> gph = get_method("gph")
+        >>> gph.can_forecast(gph.parse({}))
+        False
+        """
+        return self.only_forecasts or self.has_exact_likelihood(options)
+
+    def version_for(self, options: MethodOptions) -> int:
+        """Return the version of the numbers that the method gives with these options.
+
+        Parameters
+        ----------
+        options : Options
+            The method's options, from `parse`.
+
+        Returns
+        -------
+        int
+            Stored rows of another version are out of date.
+
+        Examples
+        --------
+        >>> from estimators.registry import get_method
+        >>> gph = get_method("gph")
+        >>> gph.version_for(gph.parse({}))
+        1
+        """
+        return self.version(options) if callable(self.version) else self.version
 
     def parse(self, values: Mapping[str, Any]) -> MethodOptions:
-        """Check a user's options, raising OptionError with the cause and the fix."""
+        """Check a user's options, and fill in the defaults.
+
+        Parameters
+        ----------
+        values : mapping
+            Options by name.
+
+        Returns
+        -------
+        Options
+            An instance of the method's own class of options.
+
+        Raises
+        ------
+        OptionError
+            With the cause and the fix.
+
+        Examples
+        --------
+        >>> from estimators.registry import get_method
+        >>> get_method("gph").parse({"alpha": 0.6}).alpha
+        0.6
+        """
         known = self.options.model_fields
         for name in values:
             if name not in known:

@@ -9,7 +9,7 @@ from statistics import NormalDist
 from typing import Any, Protocol
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from estimators.support.arrays import Flags, Floats, Integers
 
@@ -34,7 +34,18 @@ class Draws(Protocol):
 
 
 class Status(IntEnum):
-    """How a fit ended. Users see the name in lower case."""
+    """How a fit ended. Users see the name in lower case.
+
+    Attributes
+    ----------
+    OK, BOUNDARY, NOT_CONVERGED, FAILED
+        From best to worst. Only a failed fit has no numbers.
+
+    Examples
+    --------
+    >>> STATUS_NAMES[Status.NOT_CONVERGED]
+    'not_converged'
+    """
 
     OK = 0
     BOUNDARY = 1
@@ -48,6 +59,16 @@ STATUS_NAMES = tuple(status.name.lower() for status in Status)
 def columns_of(parameter: str) -> tuple[str, str, str, str]:
     """Name the columns that hold a parameter's estimate, standard error and interval.
 
+    Parameters
+    ----------
+    parameter : str
+        A key of ``Estimates.params``.
+
+    Returns
+    -------
+    tuple of str
+        The columns of the estimate, the standard error, and the lower and upper limits.
+
     Examples
     --------
     >>> columns_of("d"), columns_of("ar1")
@@ -57,8 +78,39 @@ def columns_of(parameter: str) -> tuple[str, str, str, str]:
     return f"{parameter}_hat", f"{prefix}se", f"{prefix}lower", f"{prefix}upper"
 
 
+def forecast_name(horizon: int) -> str:
+    """Name the parameter that holds the forecasts at a step ahead.
+
+    Parameters
+    ----------
+    horizon : int
+        The number of steps past the end of the series.
+
+    Returns
+    -------
+    str
+        The key in ``Estimates.params``.
+
+    Examples
+    --------
+    >>> forecast_name(5)
+    'forecast5'
+    """
+    return f"forecast{horizon}"
+
+
 def critical_value(level: float) -> float:
-    """Return the normal quantile for a two-sided interval at the confidence `level`.
+    """Return the normal quantile for a two-sided interval.
+
+    Parameters
+    ----------
+    level : float
+        The confidence level.
+
+    Returns
+    -------
+    float
+        The number of standard errors on each side of the estimate.
 
     Examples
     --------
@@ -76,6 +128,11 @@ class Parameter:
     ----------
     estimate, se, lower, upper
         The estimates, their standard errors and their intervals, with NaN where there is none.
+
+    Examples
+    --------
+    >>> Parameter.point(np.array([0.3])).estimate
+    array([0.3])
     """
 
     estimate: Floats
@@ -89,14 +146,15 @@ class Parameter:
 
         Parameters
         ----------
-        estimate, se
+        estimate, se : ndarray
             The estimates, and a standard error for each or one for all.
-        level
+        level : float
             The confidence level.
 
         Returns
         -------
         Parameter
+            The estimates with their intervals.
 
         Examples
         --------
@@ -110,6 +168,16 @@ class Parameter:
     @classmethod
     def point(cls, estimate: Floats) -> Parameter:
         """Wrap estimates that have no standard error and no interval.
+
+        Parameters
+        ----------
+        estimate : ndarray
+            A value for each series.
+
+        Returns
+        -------
+        Parameter
+            With NaN for everything but the estimates.
 
         Examples
         --------
@@ -127,17 +195,23 @@ class Estimates:
     Attributes
     ----------
     params
-        By name: ``d`` always; then ``ar1``, ``ma2``, ``const``, ``sigma2``, ... in the units of the
-        user's series.
+        By name, in the units of the user's series: an estimator's ``d``, ``ar1``, ``const``,
+        ``sigma2``, ...; and forecasts, such as ``forecast5``. A test has none.
     status, message
         A `Status` code and a cause (empty if there is nothing to say) for each series.
     d_max, loglik
         The bound used and the maximised log-likelihood; NaN for methods that have none.
     diagnostics
-        Other numbers about each fit, such as the count of passes.
+        Other numbers about each fit, such as the count of passes, or a test's ``statistic`` and
+        ``p_value``.
     model, posterior, modes
         Given a row, its fitted model, its draws, or its criterion's local maxima. Needed only when
         ``Batch.detailed`` is set.
+
+    Examples
+    --------
+    >>> Estimates.of({"d": Parameter.point(np.array([0.1, 0.4]))}).status.tolist()
+    [0, 0]
     """
 
     params: Mapping[str, Parameter]
@@ -165,21 +239,26 @@ class Estimates:
 
         Parameters
         ----------
-        params, diagnostics, model, posterior
-            As the attributes of `Estimates`.
+        params : mapping
+            A `Parameter` for each name.
         d_max, loglik : array or float, default NaN
             A value for each series, or one for all.
+        diagnostics : mapping, default None
+            Other numbers by name, with a value for each series.
+        model, posterior : callable, default None
+            Given a row, they return its fitted model and its draws.
 
         Returns
         -------
         Estimates
+            With an entry for each series.
 
         Examples
         --------
         >>> len(Estimates.of({"d": Parameter.point(np.array([0.1, 0.4]))}))
         2
         """
-        size = len(params["d"].estimate)
+        size = len([*(each.estimate for each in params.values()), *(diagnostics or {}).values()][0])
         return cls(
             params,
             np.zeros(size, np.uint8),
@@ -192,8 +271,71 @@ class Estimates:
         )
 
     @classmethod
+    def of_test(cls, statistic: Floats, p_value: Floats, **settings: ArrayLike) -> Estimates:
+        """Make the results of a test, with the status ``ok``.
+
+        Parameters
+        ----------
+        statistic, p_value : ndarray
+            A value for each series.
+        **settings : array or float
+            Other numbers to report, such as ``lags``, for each series or for all.
+
+        Returns
+        -------
+        Estimates
+            With no parameters, and all these numbers as diagnostics.
+
+        Examples
+        --------
+        >>> Estimates.of_test(np.array([2.0]), np.array([0.05]), lags=4).diagnostics["lags"]
+        array([4.])
+        """
+        others = {name: np.full(len(statistic), value, float) for name, value in settings.items()}
+        return cls.of({}, diagnostics={"statistic": statistic, "p_value": p_value, **others})
+
+    @classmethod
+    def of_forecasts(
+        cls, forecasts: Mapping[int, tuple[Floats, Floats]], level: float
+    ) -> Estimates:
+        """Make the results of a method that only forecasts, with the status ``ok``.
+
+        Parameters
+        ----------
+        forecasts : mapping
+            For each step ahead, the forecasts and the standard deviations of their errors.
+        level : float
+            The confidence level of the normal intervals.
+
+        Returns
+        -------
+        Estimates
+            With a parameter for each step.
+
+        Examples
+        --------
+        >>> list(Estimates.of_forecasts({5: (np.zeros(2), np.ones(2))}, 0.95).params)
+        ['forecast5']
+        """
+        return cls.of(
+            {forecast_name(h): Parameter.wald(*pair, level) for h, pair in forecasts.items()}
+        )
+
+    @classmethod
     def failures(cls, size: int, message: str) -> Estimates:
-        """Make `size` fits that all failed, with `message` as the cause.
+        """Make fits that all failed for one cause.
+
+        Parameters
+        ----------
+        size : int
+            The number of series.
+        message : str
+            The cause.
+
+        Returns
+        -------
+        Estimates
+            With NaN for d.
 
         Examples
         --------
@@ -211,10 +353,12 @@ class Estimates:
 
         Parameters
         ----------
-        where
+        where : array of bool
             Which rows to mark.
-        status, message
-            Their status, and its cause in words.
+        status : Status
+            Their status. With ``Status.OK`` the message is only a note.
+        message : str
+            The cause, in words.
 
         Returns
         -------
@@ -256,7 +400,18 @@ class Estimates:
         return columns | dict(self.diagnostics)
 
     def without_details(self) -> Estimates:
-        """Drop the models, draws and modes, so that the series can be freed."""
+        """Drop the models, draws and modes, so that the series can be freed.
+
+        Returns
+        -------
+        Estimates
+            The numbers alone.
+
+        Examples
+        --------
+        >>> Estimates.failures(1, "too short").without_details().model is None
+        True
+        """
         return replace(self, model=None, posterior=None, modes=None)
 
 
@@ -265,9 +420,9 @@ def gather(size: int, parts: Sequence[tuple[Integers, Estimates, Integers]]) -> 
 
     Parameters
     ----------
-    size
+    size : int
         The number of series in the whole batch.
-    parts
+    parts : sequence
         Triples of the rows to fill, the fits to take them from, and the rows of those fits.
 
     Returns

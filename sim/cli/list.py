@@ -27,7 +27,7 @@ def command(name: str | None, schema: bool, markdown: bool) -> None:
 
     With NAME, explain each option of that method; 'process' explains the keys of a process.
     """
-    from estimators.registry import METHODS, get_method
+    from estimators.registry import EVERY, FORECASTERS, METHODS, TESTS, get_method
     from estimators.simulation.process import Process
     from sim.config.schema import schema_text
     from sim.config.shipped import shipped_configs
@@ -35,22 +35,27 @@ def command(name: str | None, schema: bool, markdown: bool) -> None:
     if schema:
         click.echo(schema_text(), nl=False)
     elif markdown:
-        click.echo(_markdown([get_method(each) for each in METHODS]))
+        click.echo(_markdown([get_method(each, EVERY) for each in EVERY]))
     elif name == "process":
         click.echo(_explained(Process))
     elif name:
         try:
-            method = get_method(name)
+            method = get_method(name, EVERY)
         except ValueError as error:
             raise InputError(str(error)) from None
         click.echo(_wrapped(f"{method.name}: {method.summary}", 0))
         click.echo(f"{_wrapped(f'Source: {method.source}', 0)}\n\n{_explained(method.options)}")
     else:
-        click.echo("Methods ('list NAME' explains the options, and 'list process' a process's)")
-        for method in map(get_method, METHODS):
-            click.echo(f"\n{_wrapped(f'{method.name}: {method.summary}', 2)}")
-            if defaults := _defaults(method.options):
-                click.echo(_wrapped(", ".join(f"{k}={v}" for k, v in defaults.items()), 6))
+        for heading, names in (
+            ("Methods ('list NAME' explains the options, and 'list process' a process's)", METHODS),
+            ("\nForecasters (under estimators, in a config that has horizons)", FORECASTERS),
+            ("\nTests (under tests in a config)", TESTS),
+        ):
+            click.echo(heading)
+            for method in (get_method(each, names) for each in names):
+                click.echo(f"\n{_wrapped(f'{method.name}: {method.summary}', 2)}")
+                if defaults := _defaults(method.options):
+                    click.echo(_wrapped(", ".join(f"{k}={v}" for k, v in defaults.items()), 6))
         click.echo("\nShipped configs ('run NAME')\n")
         for stem, path in shipped_configs().items():
             heading = path.read_text(encoding="utf-8").partition("\n")[0]

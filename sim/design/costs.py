@@ -7,7 +7,7 @@ from typing import Any
 
 from estimators.evaluation import length_problem
 from estimators.method import Method
-from estimators.registry import get_method
+from estimators.registry import EVERY, get_method
 from sim.design.study import BLOCK, Cell, Estimator, Study
 from sim.support.keys import canonical
 
@@ -69,9 +69,11 @@ def length_warnings(study: Study) -> list[str]:
 
 
 def _declared(estimator: Estimator) -> tuple[Method[Any], Any]:
-    return get_method(estimator.method), _options(estimator.method, canonical(estimator.given))
+    return get_method(estimator.method, EVERY), _options(
+        estimator.method, canonical(estimator.given)
+    )
 
 
 @lru_cache(maxsize=1024)
 def _options(method: str, given: str) -> Any:
-    return get_method(method).parse(loads(given))
+    return get_method(method, EVERY).parse(loads(given))

@@ -6,22 +6,19 @@ at Chebyshev nodes in a window of d that many series share, and interpolated.
 """
 
 import math
-from typing import Literal
+from typing import Literal, Self
 
 import numpy as np
 from numpy.polynomial import chebyshev
-from pydantic import Field
+from pydantic import Field, model_validator
 
+from estimators.bandwidth import Alpha, length_for
 from estimators.batch import Batch
+from estimators.likelihood.local import centred_log_frequencies, flag_no_power, local_whittle
+from estimators.likelihood.tapers import tapered_periodogram
 from estimators.method import Method
-from estimators.methods.bandwidth import length_for
-from estimators.methods.local_whittle.local_whittle import (
-    Alpha,
-    bandwidth_of,
-    centred_log_frequencies,
-    local_whittle,
-)
-from estimators.methods.local_whittle.tapers import tapered_periodogram
+from estimators.methods.local_whittle.local_whittle import bandwidth_of
+from estimators.methods.low_frequency import LowFrequencyOptions, with_shared_options
 from estimators.optimize.newton import maximize
 from estimators.options import Options
 from estimators.result import Estimates, Parameter, Status
@@ -33,16 +30,27 @@ _GRID = np.linspace(-0.5, 0.5, 41)
 _CHUNK_VALUES = 60_000
 
 
-class ExactLocalWhittleOptions(Options):
+class _OwnOptions(Options):
     alpha: Alpha = 0.65
-    mean: Literal["unknown", "zero"] = Field(
+    mean: Literal["unknown", "sample", "zero"] = Field(
         "unknown",
-        description="Estimate the level by Shimotsu's mix of the mean and the first value, or take "
-        "it as zero.",
+        description="Estimate the mean by Shimotsu's mix of the sample mean and the first value; "
+        "by the sample mean, as Stata's whittle does, which needs d below 1; or take it as zero.",
     )
-    trend: int = Field(
-        0, ge=0, le=3, description="The degree of a polynomial trend to remove first."
+    weight: Literal["fixed", "moving"] = Field(
+        "fixed",
+        description="Hold the weight of that mix at the tapered first estimate of d, or let it "
+        "move with d in the search, as pyelw does, which spoils coverage near d = 0.5.",
     )
+
+
+# Labels list options in the order of the fields, and this order of the bases puts `trend` last.
+class ExactLocalWhittleOptions(LowFrequencyOptions, _OwnOptions):
+    @model_validator(mode="after")
+    def _check_weight(self) -> Self:
+        if self.weight == "moving" and self.mean != "unknown":
+            raise ValueError(f"weight has no effect with mean = {self.mean}. Remove one of them.")
+        return self
 
 
 def mean_weight(d: Floats) -> Floats:
@@ -51,46 +59,48 @@ def mean_weight(d: Floats) -> Floats:
 
 
 def _estimate(batch: Batch, options: ExactLocalWhittleOptions) -> Estimates:
-    n, bandwidth = batch.n, bandwidth_of(batch.n, options.alpha)
-    series = batch.series
-    if options.trend:
-        basis = np.linalg.qr(np.vander(np.linspace(-1, 1, n), options.trend + 1)).Q
-        series = series - np.vecdot(series[:, None], basis.T) @ basis.T
-    elif options.mean == "zero":
-        series = batch.raw / batch.scale[:, None]
-    ordinates = tapered_periodogram(series, "hurvich_chen", bandwidth)
-    center = np.clip(np.round(4 * local_whittle(ordinates)) / 4, _LOWEST_CENTER, _HIGHEST_CENTER)
+    bandwidth = options.m or bandwidth_of(batch.n, options.alpha)
+    series = batch.raw / batch.scale[:, None] if options.mean == "zero" else batch.series
+    ordinates = tapered_periodogram(series, "hurvich_chen", min(bandwidth, (batch.n - 3) // 2))
+    pilot = local_whittle(ordinates)
+    if options.mean == "unknown" and options.weight == "fixed":
+        series = series - (1 - mean_weight(pilot))[:, None] * series[:, :1]
+    center = np.clip(np.round(4 * pilot) / 4, _LOWEST_CENTER, _HIGHEST_CENTER)
     d, converged = np.full(batch.size, np.nan), np.zeros(batch.size, bool)
     moving = np.flatnonzero(np.isfinite(center))
     # A minimum at the edge of its window moves the window there; 13 moves cross the whole range.
     for _ in range(13):
         for value in np.unique(center[moving]):
             rows = moving[center[moving] == value]
-            d[rows], converged[rows] = _minimum(series[rows], value, bandwidth, options.mean)
+            d[rows], converged[rows] = _minimum(series[rows], value, bandwidth, options.weight)
         following = np.clip(np.round(4 * d) / 4, _LOWEST_CENTER, _HIGHEST_CENTER)
         on_edge = abs(d - center) > 0.5 - 1e-9
         moving = np.flatnonzero(on_edge & (following != center))
         center[moving] = following[moving]
     x = centred_log_frequencies(np.arange(1.0, bandwidth + 1))
-    return (
+    fits = (
         Estimates.of(
             {"d": Parameter.wald(d, (x @ x) ** -0.5, batch.level)},
             diagnostics={"bandwidth": np.full(batch.size, float(bandwidth))},
         )
+        .flag(
+            (d > 1) & (options.mean == "sample"),
+            Status.OK,
+            "with the sample mean, d is biased towards 1 once it is above 1; use mean = unknown",
+        )
         .flag(on_edge, Status.BOUNDARY, "the estimate is at an end of the range searched, -3 to 4")
         .flag(~converged, Status.NOT_CONVERGED, "the search stopped before it reached a minimum")
-        .flag(
-            ordinates.values.sum(axis=1) < 1e-26 * n,
-            Status.FAILED,
-            "the periodogram is zero at the low frequencies: is the series periodic, or a trend?",
-        )
     )
+    return flag_no_power(fits, ordinates, batch.n)
 
 
-def _minimum(series: Floats, center: float, bandwidth: int, mean: str) -> tuple[Floats, Flags]:
-    """The lowest point of each row's criterion within 0.5 of `center`, and whether it was found."""
+def _minimum(series: Floats, center: float, bandwidth: int, weight: str) -> tuple[Floats, Flags]:
+    """Minimise each row's criterion within 0.5 of `center`, and say if it converged.
+
+    With a moving `weight` the mean depends on d. Otherwise the caller has removed it.
+    """
     size, n = series.shape
-    first = series[:, 0] if mean == "unknown" else np.zeros(size)
+    first = series[:, 0] if weight == "moving" else np.zeros(size)
     # Remove the mu that holds at the centre now, so that large terms do not cancel later.
     removed = float(center > 0.6)
     rows = np.vstack([series - removed * first[:, None], np.ones(n)])
@@ -150,12 +160,19 @@ def _chebyshev_coefficients(series: Floats, center: float, bandwidth: int) -> Fl
     return np.linalg.inv(chebyshev.chebvander(nodes, count - 1)) @ values.view(float)
 
 
+def _shortest(options: ExactLocalWhittleOptions) -> int:
+    length = max(2 * options.m + 1, 9) if options.m else length_for(3, options.alpha) + 2
+    return length + options.values_used_up
+
+
 EXACT_LOCAL_WHITTLE = Method(
     name="exact_local_whittle",
     summary="Local Whittle on the fractionally differenced series, for any d",
     source="Shimotsu and Phillips (2005); Shimotsu (2010)",
     options=ExactLocalWhittleOptions,
-    estimate=_estimate,
+    estimate=with_shared_options(_estimate),
     seconds=lambda n, options: 2e-7 * n,
-    min_length=lambda options: length_for(3, options.alpha) + 2 + options.trend,
+    min_length=_shortest,
+    version=2,
+    correction="the weight of its estimate of the mean is now held at the first step",
 )

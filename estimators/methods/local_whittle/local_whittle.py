@@ -1,28 +1,36 @@
-"""The local Whittle estimator (Robinson, 1995), plain or tapered."""
+"""The local Whittle estimator (Robinson, 1995): plain, tapered, or for a contaminated series."""
 
-from typing import Annotated, Any, Literal
+from dataclasses import replace
+from typing import Any, Literal, Self
 
 import numpy as np
-from pydantic import Field, field_validator
+from pydantic import Field, field_validator, model_validator
 
+from estimators.bandwidth import Alpha, frequency_count, length_for
 from estimators.batch import Batch
+from estimators.likelihood.local import (
+    HIGHEST,
+    LOWEST,
+    centred_log_frequencies,
+    flag_no_power,
+    local_whittle,
+)
+from estimators.likelihood.tapers import SPACING, Ordinates, tapered_periodogram
 from estimators.method import Method
-from estimators.methods.bandwidth import frequency_count, length_for
-from estimators.methods.local_whittle.tapers import SPACING, Ordinates, tapered_periodogram
-from estimators.options import Options
+from estimators.methods.local_whittle.contaminated import CONTAMINATION_MEMORY, fit_contaminated
+from estimators.methods.low_frequency import LowFrequencyOptions, with_shared_options
 from estimators.result import Estimates, Parameter, Status
-from estimators.support.arrays import Floats
-
-Alpha = Annotated[float, Field(ge=0.1, lt=1, description="Uses the lowest n^alpha frequencies.")]
-
-_LOWEST, _HIGHEST = -3.0, 4.0
-_MOST_STEPS = 60
 
 
-class LocalWhittleOptions(Options):
+class LocalWhittleOptions(LowFrequencyOptions):
     alpha: Alpha = 0.65
     taper: Literal["none", "hurvich_chen", "bartlett", "cosine", "kolmogorov"] = Field(
         "none", description="A taper, for a series that may have a trend or d above 0.75."
+    )
+    contamination: Literal["none", "shifts", "noise"] = Field(
+        "none",
+        description="Allow for random level shifts (Hou and Perron; d is then from -0.99 to 0.99 "
+        "by default) or added white noise (Hurvich, Moulines and Soulier; from 0.01 to 0.99).",
     )
 
     @field_validator("taper", mode="before")
@@ -31,44 +39,28 @@ class LocalWhittleOptions(Options):
         word = str(value).lower().replace("-", "_")
         return {"false": "none", "true": "hurvich_chen", "hc": "hurvich_chen"}.get(word, word)
 
+    @model_validator(mode="after")
+    def _check_combination(self) -> Self:
+        if self.contamination != "none" and self.taper != "none":
+            raise ValueError("give a taper or a contamination, not both")
+        if self.m is not None and self.m < self.fewest_frequencies:
+            raise ValueError(f"with these options m must be {self.fewest_frequencies} or more")
+        return self
 
-def local_whittle(ordinates: Ordinates) -> Floats:
-    """Find the d that minimises ``log mean(I w^(2d)) - 2 d mean(log w)`` for each row.
+    @property
+    def fewest_frequencies(self) -> int:
+        """The lowest bandwidth that leaves more ordinates than there are parameters."""
+        return 3 * SPACING[self.taper] + (self.contamination != "none")
 
-    The criterion is convex, and its derivatives are cumulants of log w under the weights
-    ``I w^(2d)``. Halley's steps on them take a fraction of the time of a general search.
-    """
-    x = centred_log_frequencies(ordinates.frequencies)
-    powers = np.vander(x, 4, increasing=True)
-    size = len(ordinates.values)
-    d = np.zeros(size)
-    low, high = (np.full(size, end - ordinates.differences) for end in (_LOWEST, _HIGHEST))
-    weights = ordinates.values
-    for _ in range(_MOST_STEPS):
-        total, *sums = (weights @ powers).T
-        slope, square, cube = sums / total
-        curvature = square - slope**2
-        skew = cube - slope * (3 * curvature + slope**2)
-        step = slope / np.maximum(curvature - slope * skew / (2 * curvature), curvature / 2)
-        low, high = np.where(slope < 0, d, low), np.where(slope > 0, d, high)
-        d = d - step
-        outside = (d < low) | (d > high)
-        d[outside] = (low + high)[outside] / 2
-        # Convergence is cubic, so after a step this small the error is that of rounding.
-        if not (np.where(outside, 1e7 * (high - low), abs(step)) > 2e-5).any():
-            break
-        weights = np.exp(np.multiply.outer(d, x))
-        weights *= ordinates.values
-    return d + ordinates.differences
-
-
-def centred_log_frequencies(frequencies: Floats) -> Floats:
-    """Return ``2 log w`` less its mean. Its sum of squares is the information about d.
-
-    That sum tends to 4m, but is well below it at usual bandwidths m (Hurvich and Chen, 2000).
-    """
-    logs = 2 * np.log(frequencies)
-    return logs - logs.mean()
+    @property
+    def bounds(self) -> tuple[float, float]:
+        """The bounds on d. By default they keep it apart from the memory of a contamination."""
+        low, high = {
+            "none": (-np.inf, np.inf),
+            "shifts": (-0.99, 0.99),
+            "noise": (0.01, 0.99 + self.differences),
+        }[self.contamination]
+        return low if self.d_min is None else self.d_min, high if self.d_max is None else self.d_max
 
 
 def bandwidth_of(n: int, alpha: float) -> int:
@@ -76,32 +68,45 @@ def bandwidth_of(n: int, alpha: float) -> int:
     return min(frequency_count(n, alpha), (n - 3) // 2)
 
 
-def _estimate(batch: Batch, options: LocalWhittleOptions) -> Estimates:
-    bandwidth = bandwidth_of(batch.n, options.alpha)
-    ordinates = tapered_periodogram(batch.series, options.taper, bandwidth)
+def _plain(ordinates: Ordinates, level: float) -> Estimates:
     d = local_whittle(ordinates)
     x = centred_log_frequencies(ordinates.frequencies)
-    fits = Estimates.of(
-        {"d": Parameter.wald(d, np.sqrt(ordinates.inflation / (x @ x)), batch.level)},
-        diagnostics={"bandwidth": np.full(batch.size, float(bandwidth))},
-    )
-    return fits.flag(
-        (d < _LOWEST + 1e-9) | (d > _HIGHEST - 1e-9),
+    se = np.sqrt(ordinates.inflation / (x @ x))
+    return Estimates.of({"d": Parameter.wald(d, se, level)}).flag(
+        (d < LOWEST + 1e-9) | (d > HIGHEST - 1e-9),
         Status.BOUNDARY,
-        f"the estimate is at an end of the range searched, {_LOWEST:g} to {_HIGHEST:g}",
-    ).flag(
-        ordinates.values @ np.ones(len(x)) < 1e-26 * batch.n,
-        Status.FAILED,
-        "the periodogram is zero at the low frequencies: is the series periodic, or a line?",
+        f"the estimate is at an end of the range searched, {LOWEST:g} to {HIGHEST:g}",
     )
+
+
+def _estimate(batch: Batch, options: LocalWhittleOptions) -> Estimates:
+    m = options.m or bandwidth_of(batch.n, options.alpha)
+    ordinates = tapered_periodogram(batch.series, options.taper, m)
+    if options.contamination == "none":
+        fits = _plain(ordinates, batch.level)
+    else:
+        # Differencing lowers the memory of the contamination as it does that of the signal.
+        low, high, memory = np.subtract(
+            [*options.bounds, CONTAMINATION_MEMORY[options.contamination]], options.differences
+        )
+        fits = fit_contaminated(ordinates, memory, (low, high), batch.level)
+    diagnostics = {"bandwidth": np.full(batch.size, float(m)), **fits.diagnostics}
+    return flag_no_power(replace(fits, diagnostics=diagnostics), ordinates, batch.n)
+
+
+def _shortest(options: LocalWhittleOptions) -> int:
+    if options.m is None:
+        return length_for(options.fewest_frequencies, options.alpha) + 2 + options.values_used_up
+    return 2 * options.m + (3 if options.taper == "hurvich_chen" else 1) + options.values_used_up
 
 
 LOCAL_WHITTLE = Method(
     name="local_whittle",
-    summary="Whittle likelihood of the lowest frequencies, plain or tapered",
-    source="Robinson (1995); Velasco (1999); Hurvich and Chen (2000)",
+    summary="Whittle likelihood of the lowest frequencies: plain, tapered or contaminated",
+    source="Robinson (1995); Velasco (1999); Hurvich and Chen (2000); Hurvich, Moulines and "
+    "Soulier (2005); Hou and Perron (2014)",
     options=LocalWhittleOptions,
-    estimate=_estimate,
-    seconds=lambda n, options: 1.5e-8 * n,
-    min_length=lambda options: length_for(3 * SPACING[options.taper], options.alpha) + 2,
+    estimate=with_shared_options(_estimate),
+    seconds=lambda n, options: 1.5e-8 * n if options.contamination == "none" else 4e-7 * n,
+    min_length=_shortest,
 )

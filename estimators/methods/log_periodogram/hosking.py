@@ -6,16 +6,18 @@ from typing import Any, Literal, Self
 import numpy as np
 from pydantic import Field, field_validator, model_validator
 
+from estimators.bandwidth import Alpha
 from estimators.batch import Batch
 from estimators.method import Method
 from estimators.methods.log_periodogram.log_spectrum import (
     UNDEFINED,
-    Alpha,
     Beta,
+    Polynomial,
     SpectralSlope,
     Variance,
 )
 from estimators.methods.log_periodogram.robinson import Bandwidth, Tau, Trim
+from estimators.methods.low_frequency import LowFrequencyOptions, with_shared_options
 from estimators.methods.residual.information import fisher_information, inverse
 from estimators.optimize.coordinates import ModelParameters, Space
 from estimators.optimize.modes import find_modes
@@ -27,7 +29,7 @@ from estimators.result import Estimates, Parameter, Status
 from estimators.support.arrays import Flags, Floats, Integers
 
 
-class HoskingOptions(OrderOptions):
+class HoskingOptions(LowFrequencyOptions, OrderOptions):
     base: Literal["gph", "smoothed_periodogram", "robinson", "smoothed_robinson"] = Field(
         "gph", description="The estimator of d. It takes those options below that are its own."
     )
@@ -41,6 +43,7 @@ class HoskingOptions(OrderOptions):
     trim: Trim = 2
     tau: Tau = 0.5
     bandwidth: Bandwidth = "plugin"
+    polynomial: Polynomial = 0
 
     @field_validator("base", mode="before")
     @classmethod
@@ -61,7 +64,8 @@ def _estimate(batch: Batch, options: HoskingOptions) -> Estimates:
     # A plug-in bandwidth is chosen once: were it to follow d, the iteration could cycle.
     slope: SpectralSlope = options.base_options().slope(batch)
     space = Space(0.0, 0.0, options.ar_terms, options.ma_terms)
-    d = slope.estimate(batch.series)
+    bounds = np.subtract(options.bounds, options.differences)
+    d = slope.estimate(batch.series).clip(*bounds)
     first, unit_root = _with_arma(batch.series, d, space, usual_starts(np.zeros(len(d)), space))
     current, passes = first.copy(), np.ones(batch.size)
     active = np.flatnonzero(np.isfinite(d) & bool(options.term_names))
@@ -70,7 +74,7 @@ def _estimate(batch: Batch, options: HoskingOptions) -> Estimates:
             break
         series, previous = batch.series[active], current[active]
         filtered = _without_arma(series, space.expand(previous))
-        d = replace(slope, last=slope.last[active]).estimate(filtered)
+        d = replace(slope, last=slope.last[active]).estimate(filtered).clip(*bounds)
         current[active], unit_root[active] = _with_arma(series, d, space, previous[:, None])
         passes[active] += 1
         active = active[abs(current[active] - previous).max(axis=1) > options.tolerance]
@@ -143,7 +147,7 @@ HOSKING = Method(
     summary="Alternates a regression estimate of d with a least-squares ARMA fit",
     source="Hosking (1981); Reisen, Abraham and Lopes (2001)",
     options=HoskingOptions,
-    estimate=_estimate,
+    estimate=with_shared_options(_estimate),
     seconds=lambda n, options: n * (3e-8 + 5e-7 * len(options.term_names) ** 2),
     min_length=_shortest,
 )

@@ -7,13 +7,21 @@ from typing import Annotated, Literal
 import numpy as np
 from pydantic import Field
 
+from estimators.bandwidth import whole_power
 from estimators.batch import Batch
-from estimators.methods.bandwidth import whole_power
 from estimators.result import Estimates, Parameter, Status
 from estimators.support.arrays import Floats, Integers
 
-Alpha = Annotated[float, Field(ge=0.1, lt=1, description="Uses the lowest n^alpha frequencies.")]
 Beta = Annotated[float, Field(ge=0.3, le=1, description="The Parzen window ends at lag n^beta.")]
+Polynomial = Annotated[
+    int,
+    Field(
+        ge=0,
+        le=3,
+        description="Reduce the bias from short memory by also regressing on this many even powers "
+        "of the frequency (Andrews and Guggenberger).",
+    ),
+]
 Variance = Annotated[
     Literal["asymptotic", "correlated"],
     Field(
@@ -34,13 +42,15 @@ class SpectralSlope:
     """The slope of the log spectrum over the Fourier frequencies `first` to `last`.
 
     `last` has an entry for each series. With `beta`, the periodogram is first smoothed by a Parzen
-    window that ends at lag ``n^beta``.
+    window that ends at lag ``n^beta``. With `polynomial`, the regressors are ``2 log w`` and that
+    many of w^2, w^4, ..., as in Andrews and Guggenberger (2003).
     """
 
     first: int
     last: Integers
     beta: float | None = None
     variance: str = "asymptotic"
+    polynomial: int = 0
 
     def estimate(self, series: Floats) -> Floats:
         """Estimate d for rows of mean 0 and variance near 1, with NaN where it is undefined."""
@@ -83,8 +93,14 @@ class SpectralSlope:
 
     def _weights(self, n: int, last: int) -> Floats:
         """Return the weights that turn the log ordinates into the estimate of d."""
-        regressor = 2 * np.log(2 * np.sin(np.pi * np.arange(self.first, last + 1) / n))
-        regressor -= regressor.mean()
+        j = np.arange(self.first, last + 1)
+        if self.polynomial:
+            regressor = 2 * np.log(j)
+            others = np.linalg.qr(np.vander((j / last) ** 2, self.polynomial + 1)).Q
+            regressor -= others @ (regressor @ others)
+        else:
+            regressor = 2 * np.log(2 * np.sin(np.pi * j / n))
+            regressor -= regressor.mean()
         return -regressor / (regressor @ regressor)
 
     def _variance(self, n: int, last: int) -> float:

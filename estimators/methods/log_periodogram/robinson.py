@@ -1,28 +1,19 @@
 """Trimmed log-periodogram regression, as in Reisen, Abraham and Lopes (2001), section 2.1."""
 
 from dataclasses import replace
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
 
+from estimators.bandwidth import length_for, whole_power
 from estimators.batch import Batch
 from estimators.method import Method
-from estimators.methods.bandwidth import length_for, whole_power
 from estimators.methods.log_periodogram.gph import GphOptions
 from estimators.methods.log_periodogram.log_spectrum import Beta, SpectralSlope, Variance
-from estimators.options import Options
+from estimators.methods.low_frequency import LowFrequencyOptions, with_shared_options
+from estimators.options import word_or_count
 from estimators.support.arrays import Integers
-
-
-def _rule_or_count(value: Any) -> Any:
-    word = str(value).strip().lower()
-    if word in ("plugin", "oracle"):
-        return word
-    if not word.removesuffix(".0").isdecimal():
-        raise ValueError("write plugin, oracle, or the number of the last frequency")
-    return int(word.removesuffix(".0"))
-
 
 Trim = Annotated[
     int, Field(ge=1, le=1000, description="The first frequency used; 1 trims nothing.")
@@ -32,7 +23,7 @@ Tau = Annotated[
 ]
 Bandwidth = Annotated[
     Literal["plugin", "oracle"] | int,
-    BeforeValidator(_rule_or_count),
+    BeforeValidator(word_or_count("plugin", "oracle")),
     Field(
         description="The last frequency used: Robinson's rule at the GPH estimate (plugin) or at "
         "the true d (oracle, in a study only), or a count."
@@ -40,26 +31,32 @@ Bandwidth = Annotated[
 ]
 
 
-class RobinsonOptions(Options):
+class RobinsonOptions(LowFrequencyOptions):
     trim: Trim = 2
     tau: Tau = 0.5
     bandwidth: Bandwidth = "plugin"
 
     @model_validator(mode="after")
     def _check_count(self) -> "RobinsonOptions":
-        if isinstance(self.bandwidth, int) and self.bandwidth < self.trim + 2:
+        if self.count is not None and self.count < self.trim + 2:
+            name = "m" if self.m else "bandwidth"
             raise ValueError(
-                f"bandwidth = {self.bandwidth} with trim = {self.trim} leaves fewer than three "
+                f"{name} = {self.count} with trim = {self.trim} leaves fewer than three "
                 f"frequencies. Use a bandwidth of {self.trim + 2} or more."
             )
         return self
+
+    @property
+    def count(self) -> int | None:
+        """The last frequency, if `m` or `bandwidth` gives it as a number."""
+        return self.bandwidth if isinstance(self.bandwidth, int) else self.m
 
     def slope(self, batch: Batch) -> SpectralSlope:
         return SpectralSlope(self.trim, self._last_frequency(batch))
 
     def _last_frequency(self, batch: Batch) -> Integers:
-        if isinstance(self.bandwidth, int):
-            return np.full(batch.size, self.bandwidth)
+        if self.count:
+            return np.full(batch.size, self.count)
         if self.bandwidth == "plugin":
             d = np.nan_to_num(GphOptions().slope(batch).estimate(batch.series))
         elif batch.true_d is None:
@@ -82,9 +79,8 @@ class SmoothedRobinsonOptions(RobinsonOptions):
 
 
 def _shortest(options: RobinsonOptions) -> int:
-    if isinstance(options.bandwidth, int):
-        return max(11, 2 * options.bandwidth + 1)
-    return max(11, length_for(options.trim + 2, options.tau / (options.tau + 0.5)))
+    length = length_for(options.trim + 2, options.tau / (options.tau + 0.5), options.count)
+    return max(11, length) + options.values_used_up
 
 
 ROBINSON = Method(
@@ -92,7 +88,7 @@ ROBINSON = Method(
     summary="Log-periodogram regression without the lowest frequencies",
     source="Robinson (1995); Reisen, Abraham and Lopes (2001)",
     options=RobinsonOptions,
-    estimate=lambda batch, options: options.slope(batch).fit(batch),
+    estimate=with_shared_options(lambda batch, options: options.slope(batch).fit(batch)),
     seconds=lambda n, options: 3e-8 * n,
     min_length=_shortest,
 )
@@ -102,7 +98,7 @@ SMOOTHED_ROBINSON = Method(
     summary="Robinson's regression with a Parzen lag window",
     source="Reisen, Abraham and Lopes (2001)",
     options=SmoothedRobinsonOptions,
-    estimate=lambda batch, options: options.slope(batch).fit(batch),
+    estimate=with_shared_options(lambda batch, options: options.slope(batch).fit(batch)),
     seconds=lambda n, options: 4e-8 * n,
     min_length=_shortest,
 )

@@ -2,21 +2,26 @@
 
 import numpy as np
 
+from estimators.bandwidth import Alpha, frequency_count, length_for
 from estimators.batch import Batch
 from estimators.method import Method
-from estimators.methods.bandwidth import frequency_count, length_for
-from estimators.methods.log_periodogram.log_spectrum import Alpha, Beta, SpectralSlope, Variance
-from estimators.options import Options
+from estimators.methods.log_periodogram.log_spectrum import Beta, SpectralSlope, Variance
+from estimators.methods.low_frequency import LowFrequencyOptions, with_shared_options
 
 
-class SmoothedPeriodogramOptions(Options):
+class SmoothedPeriodogramOptions(LowFrequencyOptions):
     alpha: Alpha = 0.5
     beta: Beta = 0.9
     variance: Variance = "asymptotic"
 
     def slope(self, batch: Batch) -> SpectralSlope:
-        last = np.full(batch.size, frequency_count(batch.n, self.alpha))
+        last = np.full(batch.size, frequency_count(batch.n, self.alpha, self.m))
         return SpectralSlope(1, last, self.beta, self.variance)
+
+
+def _shortest(options: SmoothedPeriodogramOptions) -> int:
+    length = max(length_for(3, options.alpha, options.m), length_for(2, options.beta))
+    return length + options.values_used_up
 
 
 SMOOTHED_PERIODOGRAM = Method(
@@ -24,7 +29,7 @@ SMOOTHED_PERIODOGRAM = Method(
     summary="Log-periodogram regression with a Parzen lag window",
     source="Reisen (1994)",
     options=SmoothedPeriodogramOptions,
-    estimate=lambda batch, options: options.slope(batch).fit(batch),
+    estimate=with_shared_options(lambda batch, options: options.slope(batch).fit(batch)),
     seconds=lambda n, options: 2e-8 * n,
-    min_length=lambda options: max(length_for(3, options.alpha), length_for(2, options.beta)),
+    min_length=_shortest,
 )

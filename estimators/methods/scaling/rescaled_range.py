@@ -10,8 +10,11 @@ from estimators.batch import Batch
 from estimators.method import Method
 from estimators.methods.scaling.power_law import block_sizes, blocks, check_blocks, power_law
 from estimators.options import Options
-from estimators.result import Estimates, Parameter
+from estimators.result import Estimates, Parameter, Status
 from estimators.support.arrays import Floats
+
+# R/S grows no faster than the block size. Nearly all random walks give an estimate above this.
+_NEAR_CEILING = 0.38
 
 
 class RescaledRangeOptions(Options):
@@ -41,9 +44,16 @@ def rescaled_range(series: Floats, size: int) -> Floats:
 def _estimate(batch: Batch, options: RescaledRangeOptions) -> Estimates:
     if options.statistic == "hurst_k":
         hurst = np.log(rescaled_range(batch.series, batch.n)) / math.log(batch.n / 2)
-        return Estimates.of({"d": Parameter.point(hurst - 0.5)})
-    sizes = block_sizes(options.min_block, options.max_block or batch.n)
-    return power_law(sizes, lambda size: rescaled_range(batch.series, size))
+        fits = Estimates.of({"d": Parameter.point(hurst - 0.5)})
+    else:
+        sizes = block_sizes(options.min_block, options.max_block or batch.n)
+        fits = power_law(sizes, lambda size: rescaled_range(batch.series, size))
+    return fits.flag(
+        fits.params["d"].estimate > _NEAR_CEILING,
+        Status.OK,
+        "R/S is near its ceiling of d = 0.5, so the true d may be far higher; "
+        "use exact_local_whittle or bfr",
+    )
 
 
 RESCALED_RANGE = Method(

@@ -49,7 +49,7 @@ def test_exact_local_whittle_agrees_with_pyelw(d):
     panel += 50
     for trend in (0, 2):
         expected = [pyelw.TwoStepELW(trend_order=trend).fit(y).d_hat_ for y in panel]
-        unknown = estimators.fit_many(panel, "exact_local_whittle", trend=trend)
+        unknown = estimators.fit_many(panel, "exact_local_whittle", trend=trend, weight="moving")
         np.testing.assert_allclose(unknown["d_hat"], expected, atol=1e-6)
 
 

@@ -6,9 +6,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import estimators
+from estimators.bandwidth import frequency_count, length_for
 from estimators.batch import Batch
 from estimators.evaluation import evaluate
-from estimators.methods.bandwidth import frequency_count, length_for
 from estimators.registry import get_method
 from estimators.simulation.process import Process
 from estimators.simulation.sampling import sample
@@ -143,7 +143,7 @@ def test_a_whole_power_is_not_lost_to_rounding():
     ("options", "message"),
     [
         ({"bandwidth": "oracle"}, "only a study knows"),
-        ({"bandwidth": "auto"}, "write plugin, oracle, or the number"),
+        ({"bandwidth": "auto"}, "write plugin, oracle, or a whole number"),
         ({"bandwidth": 3}, "bandwidth of 4 or more"),
         ({"bandwidth": 50}, "needs at least 101"),
     ],

@@ -1,0 +1,105 @@
+"""Qu's (2011) test of true long memory, against level shifts or a smooth trend.
+
+Those raise only the very lowest ordinates of the periodogram. So the local Whittle score, summed
+from the lowest frequency upwards, strays further from zero than it does under true long memory.
+"""
+
+from dataclasses import replace
+from itertools import product
+from typing import Self
+
+import numpy as np
+from pydantic import Field, field_validator, model_validator
+
+from estimators.bandwidth import (
+    Alpha,
+    FrequencyCount,
+    check_one_bandwidth,
+    frequency_count,
+    length_for,
+)
+from estimators.batch import Batch
+from estimators.evaluation import evaluate
+from estimators.hypotheses.laws import qu_p_value
+from estimators.hypotheses.qu_quantiles import QUANTILES
+from estimators.likelihood.local import centred_log_frequencies, flag_no_power, local_whittle
+from estimators.likelihood.tapers import tapered_periodogram
+from estimators.method import Method
+from estimators.model.spectrum import polynomial_gain
+from estimators.options import Options
+from estimators.registry import get_method
+from estimators.result import Estimates
+from estimators.support.arrays import Floats
+
+# The prewhitening filter must leave frequency zero alone, or it could remove the level shifts.
+_LARGEST_COEFFICIENT = 0.99
+
+
+class QuOptions(Options):
+    alpha: Alpha = 0.7
+    m: FrequencyCount = None
+    trim: float = Field(
+        0.02,
+        description="The share of the frequencies in the shortest partial sum: 0.02 or 0.05.",
+    )
+    prewhiten: bool = Field(
+        False, description="Whether to filter out an AR term, an MA term or both, as AIC chooses."
+    )
+
+    @field_validator("trim")
+    @classmethod
+    def _check_trim(cls, trim: float) -> float:
+        if trim not in QUANTILES:
+            raise ValueError(f"the law is tabulated for {' and '.join(map(str, QUANTILES))} only")
+        return trim
+
+    @model_validator(mode="after")
+    def _check_bandwidth(self) -> Self:
+        check_one_bandwidth(self)
+        return self
+
+
+def _short_run_spectrum(batch: Batch, frequencies: Floats) -> Floats:
+    """Fit ARFIMA(p,d,q) with p and q up to 1, and return the ARMA spectrum of the best by AIC."""
+    whittle = get_method("whittle")
+    best = np.full(batch.size, -np.inf)
+    terms = {"ar1": np.zeros((batch.size, 1)), "ma1": np.zeros((batch.size, 1))}
+    for p, q in product((0, 1), repeat=2):
+        options = whittle.parse({"p": p, "q": q, "d_min": -0.5, "d_max": 1.0, "differences": 0})
+        fits = evaluate(batch, whittle, options)
+        better = fits.loglik - p - q > best
+        best[better] = fits.loglik[better] - p - q
+        for name, values in terms.items():
+            values[better, 0] = fits.params[name].estimate[better] if name in fits.params else 0
+    ar, ma = (values.clip(-_LARGEST_COEFFICIENT, _LARGEST_COEFFICIENT) for values in terms.values())
+    return polynomial_gain(ma, frequencies) / polynomial_gain(-ar, frequencies)
+
+
+def _run(batch: Batch, options: QuOptions) -> Estimates:
+    m = frequency_count(batch.n, options.alpha, options.m)
+    ordinates = plain = tapered_periodogram(batch.series, "none", m)
+    if options.prewhiten:
+        whitened = plain.values / _short_run_spectrum(batch, plain.frequencies)
+        ordinates = replace(plain, values=whitened)
+    logs = centred_log_frequencies(ordinates.frequencies)
+    terms = np.exp(np.multiply.outer(local_whittle(ordinates), logs))
+    terms *= ordinates.values
+    terms /= terms.mean(axis=1, keepdims=True)
+    terms -= 1
+    terms *= logs / np.linalg.norm(logs)
+    sums = terms.cumsum(axis=1)[:, max(round(options.trim * m), 1) - 1 :]
+    statistic = abs(sums).max(axis=1)
+    tests = Estimates.of_test(statistic, qu_p_value(statistic, options.trim), bandwidth=m)
+    return flag_no_power(tests, plain, batch.n)
+
+
+QU = Method(
+    name="qu",
+    summary="Qu's test of true long memory against level shifts or a smooth trend",
+    source="Qu (2011)",
+    options=QuOptions,
+    estimate=_run,
+    seconds=lambda n, options: 2e-8 * n + options.prewhiten * (2e-3 + 6e-6 * n),
+    min_length=lambda options: max(16, length_for(3, options.alpha, options.m)),
+    null=lambda options: "true long memory, with no level shifts or trend",
+)

@@ -1,0 +1,1 @@
+"""The usual rivals of a long-memory forecast. They estimate no d."""
