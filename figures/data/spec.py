@@ -143,9 +143,3 @@ def require(name: str, known: Sequence[str], what: str) -> None:
             f"the study has no {what} {name!r}.{suggestion(name, choices)} "
             f"Choose from: {', '.join(choices)}."
         )
-
-
-DEFAULT_FIGURES = (
-    FigureSpec.model_construct(kind="bias"),
-    FigureSpec.model_construct(kind="coverage"),
-)

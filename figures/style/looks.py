@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from matplotlib.colors import to_hex, to_rgb
 
-from estimators.registry import METHODS
+from estimators.registry import EVERY
 
 # Okabe and Ito's colours, then Paul Tol's. Methods that are often compared get distant hues, and
 # the markers tell apart the rest, in grey print too. A new method needs no entry here.
@@ -66,7 +66,7 @@ def _built_in_looks() -> dict[str, tuple[str, str]]:
     The hues of those not in `_CHOSEN` are a golden angle apart, which keeps neighbours distinct.
     """
     looks = dict(_CHOSEN)
-    for k, name in enumerate(name for name in METHODS if name not in _CHOSEN):
+    for k, name in enumerate(name for name in EVERY if name not in _CHOSEN):
         hue = (0.75 + k * _GOLDEN_ANGLE) % 1
         looks[name] = to_hex(colorsys.hls_to_rgb(hue, 0.42, 0.7)), _MARKERS[k % len(_MARKERS)]
     return looks

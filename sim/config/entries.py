@@ -1,15 +1,15 @@
-"""From the entries under ``estimators:`` to estimators."""
+"""From the entries under ``estimators:`` and ``tests:`` to estimators."""
 
 from collections.abc import Mapping
 from typing import Any
 
 from estimators.method import Method
 from estimators.options import OptionError
-from estimators.registry import get_method
+from estimators.registry import FORECASTERS, METHODS, TESTS, get_method
 from sim.config.document import Document, Place, shown, spelling_hint
 from sim.config.functions import Functions, check_options, names_function
 from sim.config.grids import Axis, axis, holds_list, items, points
-from sim.config.sections import MOST_ESTIMATORS, EntryKeys
+from sim.config.sections import MOST_ESTIMATORS, Config, EntryKeys
 from sim.design.study import Estimator
 from sim.support.keys import canonical, digest
 from sim.support.text import call_text, value_text
@@ -19,11 +19,16 @@ Placed = tuple[Estimator, Place]
 
 
 def read_estimators(
-    document: Document, entries: Any, place: Place, functions: Functions, time_limit: float
+    document: Document, entries: Any, place: Place, functions: Functions, top: Config
 ) -> list[Placed]:
-    """Read the estimators of a list, of a mapping from names to options, or of a lone name."""
+    """Read the estimators of a list, of a mapping from names to options, or of a lone name.
+
+    They are tests if the last key of `place` is ``tests``.
+    """
+    is_test = place[-1] == "tests"
     if not entries:
-        raise document.error(place, "there are no estimators. Name some, such as [exact, gph].")
+        examples = "[kpss, lm]" if is_test else "[exact, gph]"
+        raise document.error(place, f"there are no {place[-1]}. Name some, such as {examples}.")
     if isinstance(entries, Mapping):
         listed = [({name: options}, place) for name, options in entries.items()]
     else:
@@ -34,9 +39,9 @@ def read_estimators(
         reserved = {key: options.pop(key) for key in EntryKeys.model_fields if key in options}
         keys = document.validate(EntryKeys, reserved, inner)
         if names_function(name):
-            made = _own(document, name, options, keys, inner, functions, time_limit)
+            made = _own(document, name, options, keys, inner, functions, top, is_test)
         else:
-            made = _built_in(document, name, options, keys, inner)
+            made = _built_in(document, name, options, keys, inner, is_test)
         found += [(estimator, inner) for estimator in made]
         if len(found) > MOST_ESTIMATORS:
             raise document.error(
@@ -69,10 +74,15 @@ def _split(document: Document, entry: Any, place: Place) -> tuple[Any, dict[str,
 
 
 def _built_in(
-    document: Document, name: Any, options: dict[str, Any], keys: EntryKeys, place: Place
+    document: Document,
+    name: Any,
+    options: dict[str, Any],
+    keys: EntryKeys,
+    place: Place,
+    is_test: bool,
 ) -> list[Estimator]:
     try:
-        method = get_method(name)
+        method = get_method(name, TESTS if is_test else METHODS | FORECASTERS)
     except ValueError as error:
         hint = " Write several as a list, in brackets." if "," in str(name) else ""
         if "(" in str(name):
@@ -105,11 +115,12 @@ def _built_in(
                 label=_label(method.name, keys.label, chosen, axes),
                 method=method.name,
                 key=digest(canonical([method.name, changed])),
-                version=str(method.version),
+                version=str(method.version_for(parsed)),
                 options=resolved,
                 given=chosen,
                 has_interval=method.has_interval(parsed),
                 named=keys.label is not None,
+                kind=method.kind,
             )
         )
     return estimators
@@ -145,19 +156,19 @@ def _own(
     keys: EntryKeys,
     place: Place,
     functions: Functions,
-    time_limit: float,
+    top: Config,
+    is_test: bool,
 ) -> list[Estimator]:
     function, signature = functions.find(document, name, place)
     if signature.first is None:
         raise document.error(
             place, f"an estimator takes the series first, as in 'def {function.name}(y)'."
         )
-    check_options(
-        document, place, function.name, signature.after_series(), options, ["rng", "level"]
-    )
+    supplied = ["rng", "level", *(["horizons"] if top.horizons and not is_test else [])]
+    check_options(document, place, function.name, signature.after_series(), options, supplied)
     axes = {key: axis(document, options[key], (*place, key)) for key in sorted(options)}
     # Functions passed from Python can share a name, and then only their labels differ.
-    identity = [function.reference, None if function.named else keys.label]
+    identity = [function.reference, None if function.named else keys.label, *["test"] * is_test]
     return [
         Estimator(
             label=_label(function.name, keys.label, point.values, axes),
@@ -168,7 +179,8 @@ def _own(
             given=point.values,
             has_interval=None,
             named=keys.label is not None,
-            call=Call(function, point.values, keys.time_limit or time_limit),
+            call=Call(function, point.values, keys.time_limit or top.time_limit),
+            kind="test" if is_test else "estimator",
         )
         for point in points(document, axes, place, MOST_ESTIMATORS, "estimators")
     ]

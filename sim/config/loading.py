@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 from estimators.simulation.process import Process
-from figures.data.spec import DEFAULT_FIGURES, FigureSpec
+from figures.data.quantities import FORECAST
+from figures.data.spec import FigureSpec
 from sim.config.document import Document, Place, read_document
 from sim.config.entries import Placed, read_estimators
 from sim.config.functions import Functions
@@ -16,6 +17,7 @@ from sim.config.grids import items
 from sim.config.processes import block_cells
 from sim.config.sections import MOST_CELLS, MOST_FILES, Config
 from sim.config.shipped import find_config
+from sim.config.targets import read_null_cell, read_significance, with_horizons
 from sim.design.costs import count_files, unfit_pairs
 from sim.design.study import Cell, Estimator, Study
 
@@ -23,7 +25,10 @@ ConfigInput = str | Path | Mapping[str, Any]
 
 
 def load_study(
-    config: ConfigInput, replications: int | None = None, estimators: Sequence[Any] = ()
+    config: ConfigInput,
+    replications: int | None = None,
+    estimators: Sequence[Any] = (),
+    tests: Sequence[Any] = (),
 ) -> Study:
     """Read and check a config, without running it.
 
@@ -35,6 +40,8 @@ def load_study(
         A number to use in place of the config's.
     estimators : sequence, default ()
         Estimators to add to every cell: names, mappings from a name to options, or functions.
+    tests : sequence, default ()
+        Tests to add to every cell, in the same forms.
 
     Returns
     -------
@@ -60,7 +67,9 @@ def load_study(
         count = Document("The replications asked for", changed).validate(Config, changed)
         top = top.model_copy(update={"replications": count.replications})
     name = top.name or (path.stem if path else "study")
-    cells = _cells(document, top, Functions(path.parent if path else Path()), estimators)
+    functions = Functions(path.parent if path else Path())
+    cells = _cells(document, top, functions, {"estimators": estimators, "tests": tests})
+    cells = with_horizons(document, top.horizons, cells)
     settled = {"name": name, "seed": top.seed, "replications": top.replications, "level": top.level}
     study = Study(
         name=name,
@@ -69,6 +78,8 @@ def load_study(
         replications=top.replications,
         cells=cells,
         precision=top.precision.model_dump(exclude_none=True) if top.precision else None,
+        significance=read_significance(document, top.significance, cells),
+        null_cell=read_null_cell(document, top.null_cell, cells),
         cluster=top.cluster,
         path=path.absolute() if path else None,
         config=settled | {key: document.data[key] for key in document.data if key not in settled},
@@ -96,19 +107,21 @@ def _top(document: Document) -> Config:
             "'python -m sim init' writes one to start from.",
         )
     for key in document.data:
+        if key in (None, "null", "None"):
+            raise document.error((), "the key for the cell of the null hypothesis is null_cell.")
         if key in Process.model_fields:
             raise document.error((key,), f"{key} belongs under 'process:'. Indent it there.")
     return document.validate(Config, document.data)
 
 
 def _cells(
-    document: Document, top: Config, functions: Functions, added: Sequence[Any]
+    document: Document, top: Config, functions: Functions, added: Mapping[str, Sequence[Any]]
 ) -> tuple[Cell, ...]:
     """Return the union of the blocks' grids, each cell with the estimators of all its blocks."""
     by_label: dict[str, Estimator] = {}
 
     def read(source: Document, entries: Any, place: Place) -> list[Placed]:
-        found = read_estimators(source, entries, place, functions, top.time_limit)
+        found = read_estimators(source, entries, place, functions, top)
         for estimator, where in found:
             first = by_label.setdefault(estimator.label, estimator)
             if (first.key, first.version) != (estimator.key, estimator.version):
@@ -118,15 +131,23 @@ def _cells(
                 )
         return found
 
-    shared = read(document, top.estimators, ("estimators",)) if top.estimators else []
-    extra = read(Document("sim.run", None), _plain(added), ("estimators",)) if added else []
+    shared = {key: read(document, getattr(top, key), (key,)) for key in added if getattr(top, key)}
+    extra = [
+        placed
+        for key, entries in added.items()
+        if entries
+        for placed in read(Document("sim.run", None), _plain(entries), (key,))
+    ]
     cells: dict[str, Cell] = {}
     for block, place in items(document, top.process, ("process",)):
         grid = block_cells(document, block, place, functions, top.time_limit)
-        own = "estimators" in block
-        chosen = read(document, block["estimators"], (*place, "estimators")) if own else shared
+        own = {key: read(document, block[key], (*place, key)) for key in added if key in block}
+        chosen = [placed for key in added for placed in (shared | own).get(key, ())]
         if not chosen and not extra:
-            raise document.error(("estimators",), "name some estimators, such as [exact, gph].")
+            raise document.error(
+                ("estimators",),
+                "name some estimators, such as [exact, gph], or some tests, such as [kpss].",
+            )
         for cell in grid:
             earlier = cells.get(cell.key, cell)
             if earlier.version != cell.version:
@@ -169,7 +190,7 @@ def _check_size(document: Document, study: Study) -> None:
 
 def _figures(document: Document, entries: Any, study: Study) -> tuple[dict[str, Any], ...]:
     if entries is None:
-        return tuple(spec.model_dump(exclude_none=True) for spec in DEFAULT_FIGURES)
+        return tuple(spec.model_dump(exclude_none=True) for spec in _default_figures(study))
     if entries in ([], False):
         return ()
     names = [name for each in study.estimators for name in (each.label, each.method)]
@@ -177,8 +198,19 @@ def _figures(document: Document, entries: Any, study: Study) -> tuple[dict[str, 
     for entry, place in items(document, entries, ("figures",)):
         spec = document.validate(FigureSpec, entry, place)
         try:
-            spec.check([*Process.model_fields, "process"], names)
+            spec.check([*Process.model_fields, "process", "horizon"], names)
         except ValueError as error:
             raise document.error(place, str(error)) from None
         specs.append(spec.model_dump(mode="json", exclude_none=True))
     return tuple(specs)
+
+
+def _default_figures(study: Study) -> list[FigureSpec]:
+    kinds = {each.kind for each in study.estimators}
+    entries: list[dict[str, Any]] = []
+    if any(cell.horizons for cell in study.cells):
+        entries += [{"kind": kind, "parameter": FORECAST} for kind in ("rmse", "coverage")]
+    elif "estimator" in kinds:
+        entries += [{"kind": "bias"}, {"kind": "coverage"}]
+    entries += [{"kind": "power"}] * ("test" in kinds)
+    return [FigureSpec.model_construct(**entry) for entry in entries]

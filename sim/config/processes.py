@@ -15,6 +15,7 @@ from sim.usercode.function import Call
 
 # What a user's process shares with ours: its length, and the true values of its parameters.
 _SHARED = ("d", "n", "ar", "ma")
+_LISTS = ("estimators", "tests")
 
 
 def block_cells(
@@ -25,12 +26,12 @@ def block_cells(
         raise document.error(
             place, "the grid is empty. Give the process's values, such as {d: [0, 0.4], n: 500}."
         )
-    values = {name: value for name, value in block.items() if name != "estimators"}
+    values = {name: value for name, value in block.items() if name not in _LISTS}
     if "function" in values:
         return _own_cells(document, values, place, functions, time_limit)
     for name in values:
         if name not in Process.model_fields:
-            known = [*Process.model_fields, "function", "estimators"]
+            known = [*Process.model_fields, "function", *_LISTS]
             raise document.unknown_key((*place, name), known)
 
     grid = _grid(document, values, place)

@@ -10,11 +10,11 @@ from typing import Any
 from pydantic import BaseModel
 from pydantic.json_schema import GenerateJsonSchema
 
-from estimators.registry import METHODS, get_method
+from estimators.registry import EVERY, FORECASTERS, METHODS, TESTS, get_method
 from estimators.simulation.process import Process
 from figures.data.spec import KINDS, FigureSpec
 from sim.config.grids import Range, holds_list
-from sim.config.sections import Config, EntryKeys
+from sim.config.sections import LONGEST_HORIZON, Config, EntryKeys
 
 Schema = dict[str, Any]
 
@@ -48,16 +48,18 @@ def config_schema() -> Schema:
         }
 
     entry_keys = declared(EntryKeys)["properties"]
-    methods = {
-        method.name: _mapping(grid(method.options) | {"label": entry_keys["label"]})
-        | {"type": ["object", "null"], "description": method.summary}
-        for method in map(get_method, METHODS)
-    }
     own = {"type": ["object", "null"], "properties": entry_keys}
-    named = _mapping(methods) | {"patternProperties": {_FUNCTION: own}}
     function = {"type": "string", "pattern": _FUNCTION}
-    estimator = {"anyOf": [{"enum": list(METHODS)}, function, named]}
-    estimators = {"$ref": "#/$defs/Estimators"}
+    lists = {"estimators": {"$ref": "#/$defs/Estimators"}, "tests": {"$ref": "#/$defs/Tests"}}
+
+    def entry(names: list[str]) -> Schema:
+        methods = {
+            method.name: _mapping(grid(method.options) | {"label": entry_keys["label"]})
+            | {"type": ["object", "null"], "description": method.summary}
+            for method in (get_method(name, EVERY) for name in names)
+        }
+        named = _mapping(methods) | {"patternProperties": {_FUNCTION: own}}
+        return {"anyOf": [{"enum": names}, function, named]}
 
     fields = grid(Process)
     own_process = {
@@ -65,7 +67,7 @@ def config_schema() -> Schema:
         "properties": {"function": function, "d": fields["d"], "n": fields["n"]} | entry_keys,
         "required": ["function", "d", "n"],
     }
-    process = _mapping(fields | {"estimators": estimators}) | {"required": ["n"]}
+    process = _mapping(fields | lists) | {"required": ["n"]}
 
     figure = declared(FigureSpec)
     options = {name: value for name, value in figure["properties"].items() if name != "kind"}
@@ -73,7 +75,9 @@ def config_schema() -> Schema:
         options[name]["anyOf"].append({"type": "string"})
     definitions |= {
         "Range": declared(Range),
-        "Estimator": estimator,
+        "Estimator": entry([*METHODS, *FORECASTERS]),
+        "Test": entry(list(TESTS)),
+        "Tests": _one_or_more({"$ref": "#/$defs/Test"}),
         "Estimators": _one_or_more({"$ref": "#/$defs/Estimator"}),
         "Process": {"anyOf": [process, own_process]},
         "FigureOptions": _mapping(options) | {"type": ["object", "null"]},
@@ -87,7 +91,14 @@ def config_schema() -> Schema:
     }
     schema = declared(Config)
     schema["properties"]["process"] |= _one_or_more({"$ref": "#/$defs/Process"})
-    schema["properties"]["estimators"] |= estimators
+    for name, reference in lists.items():
+        schema["properties"][name] |= reference
+    schema["properties"]["horizons"] |= _axis(
+        {"type": "integer", "minimum": 1, "maximum": LONGEST_HORIZON}, is_list=False
+    )
+    schema["properties"]["significance"] |= _axis(
+        {"type": "number", "exclusiveMinimum": 0, "exclusiveMaximum": 1}, is_list=False
+    )
     schema["properties"]["figures"] |= _one_or_more({"$ref": "#/$defs/Figure"}, least=0)
     return {"$schema": GenerateJsonSchema.schema_dialect, **schema, "$defs": definitions}
 

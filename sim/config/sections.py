@@ -13,6 +13,8 @@ MOST_CELLS = 10_000
 MOST_ESTIMATORS = 200
 MOST_REPLICATIONS = 10_000_000
 MOST_FILES = 200_000
+MOST_HORIZONS = 100
+LONGEST_HORIZON = 2000
 
 
 def as_seconds(value: Any) -> float:
@@ -45,9 +47,10 @@ class Section(BaseModel):
 
 
 class Precision(Section):
-    """The Monte Carlo standard errors, of the measures for d, at which a cell may stop."""
+    """The Monte Carlo standard errors at which a cell may stop."""
 
     bias: Target | None = None
+    mean: Target | None = None
     mae: Target | None = None
     sd: Target | None = None
     mse: Target | None = None
@@ -55,13 +58,18 @@ class Precision(Section):
     coverage: Target | None = None
     width: Target | None = None
     rejection: Target | None = None
+    parameter: str | None = Field(
+        None,
+        description="The row of the summary that the targets are for; by default d, "
+        "the forecasts and the tests' rejection rates.",
+    )
     min_replications: Count = Field(
         200, ge=10, le=MOST_REPLICATIONS, description="The size of the first round."
     )
 
     @model_validator(mode="after")
     def _has_a_target(self) -> Self:
-        if not self.model_dump(exclude={"min_replications"}, exclude_none=True):
+        if not self.model_dump(exclude={"min_replications", "parameter"}, exclude_none=True):
             raise ValueError("name a measure, as in {bias: 0.001, coverage: 0.002}")
         return self
 
@@ -91,7 +99,17 @@ class Config(Section):
     level: Number = Field(0.95, gt=0, lt=1, description="The level of the intervals.")
     process: Any = Field(description="A grid of processes, or a list of grids.")
     estimators: Any = Field(None, description="Methods and your own functions, with options.")
-    figures: Any = Field(None, description="What to draw; by default bias and coverage.")
+    tests: Any = Field(None, description="Tests and your own test functions, with options.")
+    significance: Any = Field(
+        None, description="The levels at which tests' rejections are shown; by default 1 - level."
+    )
+    null_cell: dict[str, Any] | str | None = Field(
+        None, description="The values, such as {d: 0}, of the cells that size-adjust the power."
+    )
+    horizons: Any = Field(None, description="The steps past n to forecast, such as [1, 5].")
+    figures: Any = Field(
+        None, description="What to draw; by default bias, coverage, power and forecast errors."
+    )
     precision: Precision | None = Field(
         None, description="Stop each cell once these Monte Carlo standard errors are met."
     )

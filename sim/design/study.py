@@ -33,6 +33,9 @@ class Estimator:
         None for a user's function, of which only its rows can tell.
     named
         Whether the user chose the label.
+    kind
+        ``estimator``; ``test``, if it is listed under ``tests``; or ``forecaster``, for a built-in
+        method that forecasts and has no d.
     """
 
     label: str
@@ -44,11 +47,16 @@ class Estimator:
     has_interval: bool | None
     named: bool = False
     call: Call | None = None
+    kind: str = "estimator"
 
 
 @dataclass(frozen=True)
 class Cell:
-    """One process. `process` holds the values of its columns, and `call` a user's simulator."""
+    """One process, with the estimators and tests that are applied to its series.
+
+    `process` holds the values of its columns, `call` is a user's simulator, and `horizons` are
+    the steps past n that are forecast.
+    """
 
     name: str
     key: str
@@ -57,6 +65,7 @@ class Cell:
     truth: Mapping[str, float]
     estimators: tuple[Estimator, ...] = ()
     call: Call | None = None
+    horizons: tuple[int, ...] = ()
 
     @property
     def n(self) -> int:
@@ -76,7 +85,26 @@ class Cell:
 
 @dataclass(frozen=True)
 class Study:
-    """A checked config. With `precision`, `replications` is the most that a cell gets."""
+    """A checked config, as `load_study` returns it and `sim.run` accepts it.
+
+    Attributes
+    ----------
+    name, seed, level, replications, precision, figures, cluster, significance, null_cell
+        The config's values. With `precision`, `replications` is the most that a cell gets.
+    cells : tuple
+        The processes, each with its estimators and tests.
+    path : Path or None
+        The config's file, if it has one.
+    config : mapping
+        The config as it was written.
+
+    Examples
+    --------
+    >>> from sim.config import load_study
+    >>> study = load_study({"process": {"d": [0.1, 0.3], "n": 100}, "estimators": ["gph"]})
+    >>> study.axes, study.replications
+    (('d',), 1000)
+    """
 
     name: str
     seed: int
@@ -88,6 +116,8 @@ class Study:
     cluster: ClusterSettings | None = None
     path: Path | None = None
     config: Mapping[str, Any] = field(default_factory=dict)
+    significance: tuple[float, ...] = ()
+    null_cell: Mapping[str, Any] | str | None = None
 
     @cached_property
     def estimators(self) -> tuple[Estimator, ...]:
@@ -105,4 +135,5 @@ class Study:
 
     @property
     def default_folder(self) -> Path:
+        """The results folder that is used if none is given."""
         return Path("results") / file_stem(self.name, 60)

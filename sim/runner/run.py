@@ -44,6 +44,7 @@ def run(
     *,
     replications: int | None = None,
     estimators: Sequence[Any] = (),
+    tests: Sequence[Any] = (),
     workers: int | None = None,
     scheduler: str | None = None,
     shard: str | tuple[int, int] | None = None,
@@ -64,7 +65,7 @@ def run(
         The results folder; by default ``results/NAME``.
     replications
         In place of the config's.
-    estimators
+    estimators, tests
         More for every cell: functions, names, or ``{function or name: options}``.
     workers
         Local processes; by default one a core. With 0, the work is done in this process.
@@ -98,8 +99,8 @@ def run(
     part = None if shard is None else as_shard(shard)
     settings = Settings(workers, scheduler, part, batch_size, seconds, retry_failed, figures, quiet)
     if not isinstance(config, Study):
-        config = load_study(config, replications, estimators)
-    elif replications is not None or estimators:
+        config = load_study(config, replications, estimators, tests)
+    elif replications is not None or estimators or tests:
         raise InputError("A loaded study is fixed: give these arguments to load_study instead.")
     folder = config.default_folder if out is None else Path(out).expanduser()
     summary = run_study(config, folder, settings)

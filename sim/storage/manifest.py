@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from estimators.simulation.process import Process
 from figures.data.layout import MANIFEST
 from figures.data.manifest import FORMAT, damaged_manifest, read_manifest
 from sim.design.study import Cell, Estimator, Study
@@ -21,6 +22,8 @@ def describe(study: Study) -> dict[str, Any]:
         "level": study.level,
         "replications": study.replications,
         "precision": study.precision,
+        "significance": study.significance,
+        "null_cell": study.null_cell,
         "figures": study.figures,
         "config": _runnable(study.config),
         "config_path": str(study.path) if study.path else None,
@@ -38,6 +41,7 @@ def describe(study: Study) -> dict[str, Any]:
                 "truth": cell.truth,
                 "estimators": [estimator.label for estimator in cell.estimators],
                 "call": _describe_call(cell.call),
+                "horizons": cell.horizons,
             }
             for cell in study.cells
         ],
@@ -66,6 +70,7 @@ def _study(manifest: Mapping[str, Any]) -> Study:
             },
             has_interval=entry["has_interval"],
             call=_call(entry["call"]),
+            kind=entry.get("kind", "estimator"),
         )
         for entry in manifest["estimators"]
     }
@@ -74,10 +79,11 @@ def _study(manifest: Mapping[str, Any]) -> Study:
             entry["cell"],
             entry["key"],
             entry["version"],
-            {k: tuple(v) if isinstance(v, list) else v for k, v in entry["process"].items()},
+            _process(entry),
             entry["truth"],
             tuple(estimators[label] for label in entry["estimators"]),
             _call(entry["call"]),
+            tuple(entry.get("horizons", ())),
         )
         for entry in manifest["cells"]
     )
@@ -88,7 +94,19 @@ def _study(manifest: Mapping[str, Any]) -> Study:
         figures=tuple(manifest["figures"]),
         path=Path(manifest["config_path"]) if manifest["config_path"] else None,
         config=manifest["config"],
+        significance=tuple(manifest.get("significance", ())),
+        null_cell=manifest.get("null_cell"),
     )
+
+
+def _process(entry: Mapping[str, Any]) -> dict[str, Any]:
+    """Return a cell's process, with defaults for the parameters that were added after it ran."""
+    defaults = {
+        name: None if entry["call"] else field.default
+        for name, field in Process.model_fields.items()
+    }
+    stored = {k: tuple(v) if isinstance(v, list) else v for k, v in entry["process"].items()}
+    return defaults | stored
 
 
 def _describe_call(call: Call | None) -> dict[str, Any] | None:

@@ -6,7 +6,7 @@ import random
 import sys
 import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import reduce
 from importlib import import_module
 from importlib.machinery import ModuleSpec
@@ -19,7 +19,7 @@ import numpy as np
 from estimators.support.spelling import suggestion
 from estimators.support.text import printable
 from sim.usercode.function import Signature, UserFunction
-from sim.usercode.returns import Record, as_record, each_result, failure
+from sim.usercode.returns import Expected, Record, as_record, each_result, failure
 
 _LONGEST_MESSAGE = 300
 
@@ -35,13 +35,13 @@ class CallBatch:
     options: Mapping[str, Any]
     entropy: Sequence[tuple[int, ...]]
     series: Any = None
-    level: float = 0.95
+    expected: Expected = field(default_factory=Expected)
     together: bool = False
 
     def part(self, rows: slice) -> "CallBatch":
         """Return some of the calls, to be made one at a time."""
         series = None if self.series is None else self.series[rows]
-        return CallBatch(self.options, self.entropy[rows], series, self.level)
+        return CallBatch(self.options, self.entropy[rows], series, self.expected)
 
 
 @dataclass(frozen=True)
@@ -134,11 +134,13 @@ def _call(function: Callable[..., Any], signature: Signature, calls: CallBatch) 
     if calls.series is None:
         return [_series_record(function(**options), calls.options["n"])]
     if "level" in signature.keywords:
-        options["level"] = calls.level
+        options["level"] = calls.expected.level
+    if "horizons" in signature.keywords and calls.expected.horizons:
+        options["horizons"] = list(calls.expected.horizons)
     if not signature.batched:
-        return [as_record(function(calls.series[0].copy(), **options), calls.level)]
+        return [as_record(function(calls.series[0].copy(), **options), calls.expected)]
     results = each_result(function(calls.series.copy(), **options), len(calls.series))
-    return [as_record(result, calls.level) for result in results]
+    return [as_record(result, calls.expected) for result in results]
 
 
 def _series_record(result: Any, n: int) -> Record:

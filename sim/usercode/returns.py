@@ -1,49 +1,71 @@
-"""What a user's estimator returned, as a record: a status, a message and named numbers."""
+"""What a user's estimator or test returned, as a record: a status, a message and named numbers."""
 
 import math
 import re
 from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from estimators.result import STATUS_NAMES, critical_value
+from estimators.result import STATUS_NAMES, columns_of, critical_value, forecast_name
+from figures.data.quantities import FORECAST, P_VALUE
 
 Record = dict[str, Any]
 
 _ORDER = ("d_hat", "se", "lower", "upper")
 _PARAMETER = re.compile(r"(d|D|ar\d+|ma\d+|const|trend|sigma2?|df|alpha)(_first)?")
-_EXPECTED = "a number, (d, se), (d, se, lower, upper), a dict with the key 'd', or a Fit"
+_RESULTS = "a number, (d, se), (d, se, lower, upper), a dict of named numbers, or a Fit"
+_TEST_RESULTS = "a p-value, (statistic, p_value), or a dict with the key 'p_value'"
+
+
+@dataclass(frozen=True)
+class Expected:
+    """What a study asks of a function: its intervals' level, its forecasts, or a test."""
+
+    level: float = 0.95
+    horizons: tuple[int, ...] = ()
+    is_test: bool = False
 
 
 def failure(message: str) -> Record:
     return {"status": "failed", "message": message}
 
 
-def as_record(result: Any, level: float) -> Record:
-    """Raises TypeError or ValueError, saying why, for something that is no result."""
-    fields = _fields(result)
+def as_record(result: Any, expected: Expected) -> Record:
+    """Convert a result, or raise TypeError or ValueError to say why it is not one."""
+    fields = _test_fields(result) if expected.is_test else _fields(result)
     status, message = str(fields.pop("status", "ok")), str(fields.pop("message", None) or "")
     if status not in STATUS_NAMES:
         raise ValueError(f"the status {status!r} is not one of {', '.join(STATUS_NAMES)}")
     if status == "failed":
         return failure(message or "the function reported a failure")
+    forecasts = [forecast_name(step) for step in expected.horizons]
     numbers = {
-        f"{name}_hat" if _PARAMETER.fullmatch(name) else name: _number(name, value)
-        for name, value in fields.items()
+        f"{name}_hat" if _PARAMETER.fullmatch(name) or name in forecasts else name: _number(
+            name, value
+        )
+        for name, value in _by_horizon(fields, expected.horizons).items()
         if name != "method"
     }
-    if "d_hat" not in numbers:
-        raise ValueError(f"the result has no d; return {_EXPECTED}")
-    if not math.isfinite(numbers["d_hat"]):
-        return failure("the estimate is not a finite number")
+    if expected.is_test and P_VALUE not in numbers:
+        raise ValueError(f"the result has no p_value; return {_TEST_RESULTS}")
+    if not numbers or ("d_hat" not in numbers and numbers.keys() & set(_ORDER)):
+        raise ValueError(f"the result has no d; return {_RESULTS}")
+    if expected.is_test and (numbers[P_VALUE] < 0 or numbers[P_VALUE] > 1):
+        raise ValueError(f"the result's p_value, {numbers[P_VALUE]:g}, is not between 0 and 1")
+    essential = {"d_hat": "estimate"} | {f"{name}_hat": "forecast" for name in forecasts}
+    for name, noun in ({P_VALUE: "p-value"} if expected.is_test else essential).items():
+        if not math.isfinite(numbers.get(name, 0)):
+            return failure(f"the {noun} is not a finite number")
+    if not any(map(math.isfinite, numbers.values())):
+        return failure("the result has no finite number")
     for name in [name for name in numbers if name.endswith("_hat")]:
-        prefix = "" if name == "d_hat" else name.removesuffix("hat")
-        se, lower, upper = (f"{prefix}{part}" for part in _ORDER[1:])
+        _, se, lower, upper = columns_of(name.removesuffix("_hat"))
         if numbers.get(se, 0) < 0 or numbers.get(lower, -math.inf) > numbers.get(upper, math.inf):
             raise ValueError(f"the result has a negative {se}, or {lower} above {upper}")
         if se in numbers and lower not in numbers and upper not in numbers:
-            margin = critical_value(level) * numbers[se]
+            margin = critical_value(expected.level) * numbers[se]
             numbers[lower], numbers[upper] = numbers[name] - margin, numbers[name] + margin
     return {"status": status, "message": message, **numbers}
 
@@ -53,9 +75,10 @@ def each_result(result: Any, size: int) -> list[Any]:
     if hasattr(result, "columns"):
         results = result.to_dict("records")
     elif isinstance(result, Mapping):
-        columns = [np.broadcast_to(values, size) for values in result.values()]
+        columns = [np.broadcast_to(v, (size, *np.shape(v)[1:])) for v in result.values()]
         results = [dict(zip(result, row, strict=True)) for row in zip(*columns, strict=True)]
-    elif isinstance(result, tuple):
+    elif isinstance(result, tuple) or hasattr(result, "pvalue"):
+        result = (result.statistic, result.pvalue) if hasattr(result, "pvalue") else result
         results = list(zip(*(np.broadcast_to(values, size) for values in result), strict=True))
     else:
         results = list(result) if isinstance(result, list) else list(np.atleast_1d(result))
@@ -77,9 +100,44 @@ def _fields(result: Any) -> dict[str, Any]:
         return {**getattr(result, "diagnostics", {}), **fields}
     if isinstance(result, tuple | list) and len(result) in (2, 4):
         return dict(zip(_ORDER, result, strict=False))
-    if result is None or isinstance(result, str | bool | np.bool_) or np.size(result) != 1:
-        raise TypeError(f"the function returned {type(result).__name__}; return {_EXPECTED}")
-    return {"d_hat": result}
+    return {"d_hat": _lone_number(result, _RESULTS)}
+
+
+def _test_fields(result: Any) -> dict[str, Any]:
+    """Name the parts of a test's result, which may be one of ours or of SciPy's."""
+    for name in (P_VALUE, "pvalue"):
+        if hasattr(result, name) and not hasattr(result, "items"):
+            return {"statistic": getattr(result, "statistic", None), P_VALUE: getattr(result, name)}
+    if hasattr(result, "items"):
+        return _fields(result)
+    if isinstance(result, tuple | list) and len(result) == 2:
+        return {"statistic": result[0], P_VALUE: result[1]}
+    return {P_VALUE: _lone_number(result, _TEST_RESULTS)}
+
+
+def _lone_number(result: Any, accepted: str) -> Any:
+    several = len(result) != 1 if isinstance(result, tuple | list) else np.size(result) != 1
+    if several or isinstance(result, str | bool | np.bool_ | None):
+        raise TypeError(f"the function returned {type(result).__name__}; return {accepted}")
+    return result
+
+
+def _by_horizon(fields: dict[str, Any], horizons: tuple[int, ...]) -> dict[str, Any]:
+    """Spread ``forecast``, ``forecast_se``, ... into ``forecast1``, ``forecast1_se``, ..."""
+    fields = dict(fields)
+    for part in ("", "_se", "_lower", "_upper"):
+        if not horizons or (name := FORECAST + part) not in fields:
+            continue
+        values = np.atleast_1d(fields.pop(name))
+        if values.shape == (horizons[-1],):
+            values = values[np.array(horizons) - 1]
+        if values.shape != (len(horizons),):
+            raise ValueError(
+                f"the result's {name} has {values.size} values; return one for each of the "
+                f"{len(horizons)} horizons, or one for each step up to {horizons[-1]}"
+            )
+        fields |= {forecast_name(h) + part: v for h, v in zip(horizons, values, strict=True)}
+    return fields
 
 
 def _number(name: str, value: Any) -> float:

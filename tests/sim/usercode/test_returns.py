@@ -4,7 +4,7 @@ import pytest
 
 import estimators
 import sim
-from sim.usercode.returns import as_record, each_result
+from sim.usercode.returns import Expected, as_record, each_result
 
 WALD = {"d_hat": 0.3, "se": 0.1, "lower": 0.3 - 0.1959964, "upper": 0.3 + 0.1959964}
 
@@ -22,24 +22,24 @@ WALD = {"d_hat": 0.3, "se": 0.1, "lower": 0.3 - 0.1959964, "upper": 0.3 + 0.1959
     ],
 )
 def test_results(result, numbers):
-    record = as_record(result, 0.95)
+    record = as_record(result, Expected())
     assert (record.pop("status"), record.pop("message")) == ("ok", "")
     assert record == pytest.approx(numbers, 1e-6)
 
 
 @pytest.mark.parametrize(
-    "result", [None, "0.3", True, 1j, [1, 2, 3], np.ones(2), {"h": 1}, (0.3, -1), (0, 1, 2, 1)]
+    "result", [None, "0.3", True, 1j, [1, 2, 3], np.ones(2), {}, {"se": 1}, (0.3, -1), (0, 1, 2, 1)]
 )
 def test_what_is_no_result(result):
     with pytest.raises((TypeError, ValueError), match=r"result|return"):
-        as_record(result, 0.95)
+        as_record(result, Expected())
 
 
 def test_our_own_results_pass_through():
     series = sim.simulate(100, 0.2, seed=1, size=3)
     fit = estimators.fit(series[2], "gph")
     row = each_result(estimators.fit_many(series, "gph"), 3)[2]
-    for record in (as_record(fit, 0.95), as_record(row, 0.95)):
+    for record in (as_record(fit, Expected()), as_record(row, Expected())):
         assert [record[name] for name in WALD] == pytest.approx(
             [fit.d, fit.se, fit.lower, fit.upper]
         )
