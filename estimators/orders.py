@@ -1,6 +1,6 @@
-"""The options that choose AR and MA terms."""
+"""The options that choose AR and MA terms, and one of the modes that those terms bring."""
 
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
@@ -16,6 +16,18 @@ def _as_lags(value: Any) -> Any:
 
 
 Lags = Annotated[tuple[Annotated[int, Field(ge=1, le=400)], ...], BeforeValidator(_as_lags)]
+
+ModeRule = Annotated[
+    Literal["probable", "highest"],
+    Field(description="With ARMA terms, take the mode of greatest weight, or the highest"),
+]
+
+MODE_CORRECTION = "with ARMA terms it now returns the mode of greatest weight, not the highest"
+
+
+def mode_version(options: Any) -> int:
+    """Return the version of a method that chooses among modes: 2 where the weights decide."""
+    return 2 if options.longest_lag and options.mode == "probable" else 1
 
 
 class OrderOptions(Options):

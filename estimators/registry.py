@@ -14,6 +14,7 @@ METHODS = {
     "debiased_whittle": "parametric.debiased_whittle",
     "bnd": "parametric.adaptive",
     "bfr": "parametric.adaptive",
+    "reml": "parametric.reml",
     "gph": "log_periodogram.gph",
     "smoothed_periodogram": "log_periodogram.smoothed_periodogram",
     "robinson": "log_periodogram.robinson",

@@ -1,6 +1,6 @@
 """One d for several independent series (Griffin et al. 2022, section 4.2.2)."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import cache
 from typing import Any
@@ -11,15 +11,17 @@ from estimators.api.fit_result import Fit
 from estimators.batch import Batch
 from estimators.evaluation import length_problem
 from estimators.likelihood import search as general
+from estimators.likelihood.joint import joint_estimates
 from estimators.likelihood.options import ExactOptions
 from estimators.likelihood.restricted import ExactLikelihood, is_polynomial
-from estimators.methods.parametric.adaptive import BndOptions, bounds_to_try, choose_bound
+from estimators.methods.parametric.adaptive import AdaptiveOptions, bound_choice
 from estimators.methods.parametric.boundary import POLYNOMIAL, flag_boundary, rising_near_estimate
-from estimators.methods.parametric.intervals import profile_limits
 from estimators.optimize.coordinates import ModelParameters
+from estimators.optimize.likelihood_ratio import RatioTest
 from estimators.optimize.modes import find_modes
 from estimators.optimize.profiles import is_rising
 from estimators.optimize.reporting import wald_estimates, wald_parameters
+from estimators.optimize.weights import rank_modes
 from estimators.registry import get_method
 from estimators.result import Estimates, Status
 from estimators.support.arrays import Flags, Floats, Integers
@@ -48,11 +50,19 @@ class _PooledLikelihood:
         )
 
     def __call__(self, models: ModelParameters, rows: Integers) -> Floats:
-        total = np.zeros(len(rows))
+        return self._total(ExactLikelihood.__call__, models)
+
+    def _integration_term(self, models: ModelParameters, rows: Integers) -> Floats:
+        return self._total(ExactLikelihood.integration_term, models)
+
+    def _total(self, term: Callable[..., Floats], models: ModelParameters) -> Floats:
+        """Sum a method of `ExactLikelihood` over all the series, under each model."""
+        count = len(models.d)
+        total = np.zeros(count)
         for labels, likelihood in self.groups:
-            repeated = ModelParameters(*(np.repeat(part, len(labels), axis=0) for part in models))
-            values = likelihood(repeated, np.tile(np.arange(len(labels)), len(rows)))
-            total += values.reshape(len(rows), -1).sum(axis=1)
+            repeated = models.take(np.repeat(np.arange(count), len(labels)))
+            values = term(likelihood, repeated, np.tile(np.arange(len(labels)), count))
+            total += values.reshape(count, -1).sum(axis=1)
         return total
 
     def rising(self) -> Flags:
@@ -64,23 +74,25 @@ class _PooledLikelihood:
     def fit(self, level: float) -> Estimates:
         """Maximise the likelihood, and add each series' own mean and variance."""
         modes = find_modes(self, self.space, self.starts, self.options.max_iterations)
+        modes = rank_modes(modes, self.options.mode, self._integration_term)
         covariance = modes.coordinate_covariance()
         estimates = wald_estimates(modes, level, self.options.d_max, self.offset, covariance)
         params, common = dict(estimates.params), len(self.space.names)
         for labels, likelihood in self.groups:
             points = np.repeat(modes.best, len(labels), axis=0)
-            values, joint = general.joint_estimates(likelihood, points, covariance)
+            names, values, joint = joint_estimates(likelihood, points, covariance)
             for label, own, own_covariance in zip(labels, values, joint, strict=True):
-                names = [f"{name}[{label}]" for name in (*likelihood.design.names, "sigma2")]
+                labelled = [f"{name}[{label}]" for name in names[common:]]
                 variance = np.diag(own_covariance)[None, common:]
-                params |= wald_parameters(names, own[None, common:], variance, level)
+                params |= wald_parameters(labelled, own[None, common:], variance, level)
         estimates = replace(estimates, params=params)
         estimates = flag_boundary(
             estimates, rising_near_estimate(modes, self.options), self.options, self.space.d_is_free
         )
         if self.options.interval == "profile" and np.isfinite(estimates.params["d"].se[0]):
-            only = np.zeros(1, np.intp)
-            lower, upper = profile_limits(self, self.space, estimates, only, self.offset, level)
+            has_mean = self.groups[0][1].has_mean
+            test = RatioTest.around(self, self.space, modes.natural[:, 0], modes, level, has_mean)
+            lower, upper = test.interval()
             params["d"] = replace(params["d"], lower=lower, upper=upper)
             return replace(estimates, params=params)
         return estimates
@@ -94,7 +106,7 @@ def fit_shared(series: Any, method: str = "bfr", *, level: float = 0.95, **optio
     series
         One series a row, or a list or mapping of series, whose lengths may differ.
     method
-        ``exact``, ``bnd`` or ``bfr``, on the exact likelihood.
+        ``exact``, ``bnd``, ``bfr`` or ``reml``, on the exact likelihood.
     level, **options
         As for `fit`, but without bootstrap intervals or a choice of covariance.
 
@@ -107,7 +119,7 @@ def fit_shared(series: Any, method: str = "bfr", *, level: float = 0.95, **optio
     chosen, level = get_method(method), as_level(level)
     parsed = chosen.parse(options)
     if not chosen.has_exact_likelihood(parsed):
-        raise ValueError("A shared d needs the exact likelihood: use exact, bnd or bfr.")
+        raise ValueError("A shared d needs the exact likelihood: use exact, bnd, bfr or reml.")
     if parsed.interval == "bootstrap" or parsed.covariance != "oim":
         raise ValueError("A shared d has Wald and profile intervals only, on the oim covariance.")
     if hasattr(series, "iterrows"):
@@ -123,9 +135,8 @@ def fit_shared(series: Any, method: str = "bfr", *, level: float = 0.95, **optio
         if problem or not np.ptp(values):
             raise ValueError(f"Cannot fit series {label}: {problem or 'it is constant'}.")
     with np.errstate(all="ignore"):
-        if isinstance(parsed, BndOptions):
-            bounds = bounds_to_try(min(map(len, named.values())), parsed)
-            estimates = _adaptive(named, parsed, bounds, level)
+        if isinstance(parsed, AdaptiveOptions):
+            estimates = _adaptive(named, parsed, level)
         else:
             estimates = _PooledLikelihood(named, parsed).fit(level)
     if estimates.status[0] == Status.FAILED:
@@ -133,19 +144,17 @@ def fit_shared(series: Any, method: str = "bfr", *, level: float = 0.95, **optio
     return Fit.from_row(estimates, chosen.name, dict(parsed), sum(map(len, named.values())), level)
 
 
-def _adaptive(
-    series: Mapping[str, Floats], options: BndOptions, bounds: list[float], level: float
-) -> Estimates:
+def _adaptive(series: Mapping[str, Floats], options: AdaptiveOptions, level: float) -> Estimates:
     """Choose the bound on d by the BND or BFR rule, and fit below it."""
 
     @cache
     def pooled(bound: float) -> _PooledLikelihood:
         return _PooledLikelihood(series, options.at(bound))
 
-    return choose_bound(
-        1,
-        bounds,
-        options.buffer,
+    choice = bound_choice(
+        min(map(len, series.values())),
+        options,
         lambda rows, bound: pooled(bound).rising(),
         lambda rows, bound: (pooled(bound).fit(level), rows),
     )
+    return choice.estimates(1)

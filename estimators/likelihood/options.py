@@ -9,10 +9,11 @@ from typing import Annotated, Any, Literal, Self, TypeVar
 from pydantic import BeforeValidator, Field, model_validator
 
 from estimators.likelihood.constraints import parse_equations, parse_values
-from estimators.orders import OrderOptions
+from estimators.orders import ModeRule, OrderOptions
 from estimators.support.spelling import suggestion
 
 HIGHEST_BOUND = 5.5
+INTERVAL = "Wald, profile likelihood (for d) or parametric bootstrap intervals"
 
 
 def differences_below(d_max: float) -> int:
@@ -40,6 +41,7 @@ class SearchOptions(OrderOptions):
         0, ge=0, le=500, description="More starting points, for models with ARMA terms"
     )
     max_iterations: int = Field(100, ge=0, le=10_000, description="Most Newton steps from a start")
+    mode: ModeRule = "probable"
 
 
 class BoundOptions(SearchOptions):
@@ -61,8 +63,8 @@ class RegressionOptions(SearchOptions):
 
     constant: bool = Field(True, description="Estimate a constant; if false, the mean is zero")
     trend: int = Field(0, ge=0, le=5, description="Degree of a polynomial trend in t = 1..n")
-    criterion: Literal["ml", "mpl"] = Field(
-        "ml", description="Maximum likelihood, or the modified profile likelihood"
+    criterion: Literal["ml", "mpl", "reml"] = Field(
+        "ml", description="The likelihood, the modified profile likelihood or the restricted one"
     )
     constraints: Equations = Field(
         "", description="Linear constraints, such as 'ar1 = ar2; x1 + 2*x2 = 1'"
@@ -73,15 +75,13 @@ class RegressionOptions(SearchOptions):
     covariance: Literal["oim", "opg", "robust"] = Field(
         "oim", description="Observed information, outer product of gradients, or the sandwich"
     )
-    interval: Literal["wald", "profile", "bootstrap"] = Field(
-        "wald", description="Wald, profile likelihood (for d) or parametric bootstrap intervals"
-    )
+    interval: Literal["wald", "profile", "bootstrap"] = Field("wald", description=INTERVAL)
     resamples: int = Field(999, ge=19, le=100_000, description="Series in the bootstrap")
     seed: int = Field(0, ge=0, description="Seed of the bootstrap")
 
     @model_validator(mode="after")
     def _check_inference(self) -> Self:
-        if self.criterion == "mpl" and self.covariance != "oim":
+        if self.criterion != "ml" and self.covariance != "oim":
             raise ValueError(f"covariance: {self.covariance} needs criterion: ml")
         names = {name for equation in parse_equations(self.constraints) for name in equation.terms}
         if self.interval == "profile" and "d" in names:
@@ -117,6 +117,17 @@ class ExactOptions(RegressionOptions, BoundOptions):
         """The user's constraints, and the one that `smemory` adds."""
         return f"d = 0; {self.constraints}" if self.smemory else self.constraints
 
+    def for_mean(self, d: float) -> Self:
+        """Return the options whose design holds the regression of a fit with this estimate.
+
+        The restricted likelihood does not depend on the coefficients, so they need only the fewest
+        differences that make the series stationary, however many the bound calls for.
+        """
+        needed = max(0, math.floor(d + 0.5))
+        if self.criterion != "reml" or needed >= differences_below(self.d_max):
+            return self
+        return _lowered(self, needed + 0.5)
+
 
 def check_fixed_d(d: float, options: BoundOptions) -> None:
     """Refuse a fixed d that lies outside the range of d."""
@@ -128,6 +139,11 @@ def check_fixed_d(d: float, options: BoundOptions) -> None:
 
 
 Bounded = TypeVar("Bounded", bound=BoundOptions)
+
+
+@lru_cache(maxsize=256)
+def _lowered(options: Bounded, d_max: float) -> Bounded:
+    return options.model_copy(update={"d_max": d_max})
 
 
 @lru_cache(maxsize=256)

@@ -6,13 +6,13 @@ by regression the polynomials P of degree below m - m0, which the other differen
 removed. The residual sum of squares is the same, and ``log|R| = log|R0| + log|P' R0^-1 P|``.
 """
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
 from estimators.batch import Batch
 from estimators.likelihood.constraints import solve_constraints
+from estimators.likelihood.criteria import criterion_terms
 from estimators.likelihood.design import make_design
 from estimators.likelihood.options import ExactOptions, check_fixed_d, differences_below
 from estimators.model.exponentials import FINE, Quadrature, expand
@@ -76,7 +76,6 @@ class ExactLikelihood:
         self.length = batch.n - differences
         self._centered = options.constant or differences > 0
         self._read_constraints()
-        self.coefficient_count = self._basis.shape[1]
         if self.length < self.coefficient_count + len(self.space.free) + 3:
             raise ValueError(
                 f"the series is too short: {self.length} values after differencing, for "
@@ -84,9 +83,7 @@ class ExactLikelihood:
             )
         if options.criterion == "mpl" and not self.design.names and not differences:
             raise ValueError("criterion: mpl needs a constant or regressors; use ml")
-        mpl = options.criterion == "mpl"
-        self._power = self.length - (self.coefficient_count + 2 if mpl else 0)
-        self.offset = -self._power * np.log(batch.scale)
+        self.offset = -self.terms.power * np.log(batch.scale)
         """Added to the criterion, this gives its value in the units of the user's series."""
 
     def _read_constraints(self) -> None:
@@ -97,7 +94,7 @@ class ExactLikelihood:
         offset, basis, free = solve_constraints(options.all_constraints, names)
         self.fixed_variance = None if len(names) - 1 in free else float(offset[-1])
         if self.fixed_variance is not None and (
-            basis[-1].any() or self.fixed_variance <= 0 or options.criterion == "mpl"
+            basis[-1].any() or self.fixed_variance <= 0 or options.criterion != "ml"
         ):
             raise ValueError("sigma2 can only be fixed at a positive number, with criterion: ml")
         free_terms = [column for column in free if column < count]
@@ -105,14 +102,13 @@ class ExactLikelihood:
         self._offset = offset[count:-1]
         self._from_terms = basis[count:-1, : len(free_terms)]
         self._basis = basis[count:-1, len(free_terms) : len(free) - (self.fixed_variance is None)]
-        d_min, d_max = options.d_min, options.d_max
+        self.coefficient_count = self._basis.shape[1]
+        self.terms = criterion_terms(options.criterion, self.length, self.coefficient_count)
+        d_min, d_max = options.d_min, self.terms.highest_d(self.design, options.d_max)
         if 0 not in free:
             check_fixed_d(offset[0], options)
             d_min = d_max = float(offset[0])
-        barrier = d_min < d_max and d_max > self.design.differences + 0.499
-        if barrier and options.criterion == "mpl" and self.design.has_constant:
-            # The constant's information cancels the fall at 0.5, and leaves a slow rise instead.
-            barrier, d_max = False, 0.499
+        barrier = d_min < d_max and d_max > self.design.differences + 0.4991
         ties_terms = any(column not in free for column in range(1, count))
         self.space = Space(
             d_min,
@@ -131,12 +127,22 @@ class ExactLikelihood:
         if self.fixed_variance is not None:
             variance = self.fixed_variance / self.batch.scale[rows] ** 2
             return -(n * np.log(2 * np.pi * variance) + log_determinant + squares / variance) / 2
-        value = -(n * (1 + math.log(2 * math.pi)) + log_determinant) / 2
-        value -= self._power / 2 * np.log(squares / n)
-        if self.options.criterion == "mpl":
-            diagonal = np.diagonal(factor, axis1=1, axis2=2)[:, :-1]
-            value += log_determinant / n - np.log(abs(diagonal)).sum(axis=1)
-        return value
+        terms = self.terms
+        deviance = terms.determinant_weight * log_determinant + terms.power * np.log(squares)
+        if terms.information_weight:
+            deviance += terms.information_weight * _log_information(factor)
+        return -(terms.constant + deviance) / 2
+
+    @property
+    def has_mean(self) -> bool:
+        """Whether the criterion is maximised over regression coefficients, with no correction."""
+        return bool(self.coefficient_count) and not self.terms.information_weight
+
+    def integration_term(self, models: ModelParameters, rows: Integers) -> Floats:
+        """Return what integrating over the coefficients, not maximising, adds to the criterion."""
+        if not self.has_mean:
+            return np.zeros(len(rows))
+        return -_log_information(self.regression(models, rows).factor) / 2
 
     def concentrated(self, models: ModelParameters, rows: Integers) -> tuple[Floats, Floats]:
         """Return the coefficients and sigma2 in the user's units, and their covariance.
@@ -151,14 +157,12 @@ class ExactLikelihood:
         ]
         if self.design.has_constant:
             coefficients[:, 0] += self.batch.center[rows]
-        mpl = self.options.criterion == "mpl"
-        variance = (factor[:, -1, -1] * scale) ** 2 / (self.length - mpl * self.coefficient_count)
+        variance = (factor[:, -1, -1] * scale) ** 2 / self.terms.divisor
         if self.fixed_variance is not None:
             variance[:] = self.fixed_variance
         covariance = np.pad(inverse @ inverse.swapaxes(1, 2), ((0, 0), (0, 1), (0, 1)))
-        covariance[:, -1, -1] = 2 * variance / self.length * (self.fixed_variance is None)
-        # The curvature of the modified profile likelihood has N - k - 2 in place of N - k.
-        unit = variance * (self._power + 2 * mpl) / self._power
+        covariance[:, -1, -1] = 2 * variance / self.terms.divisor * (self.fixed_variance is None)
+        unit = variance * self.terms.divisor / self.terms.power
         return np.column_stack([coefficients, variance]), covariance * unit[:, None, None]
 
     def least_squares_residuals(self) -> Floats:
@@ -232,6 +236,11 @@ class ExactLikelihood:
                 found = _fractional_factors(series[rows[chunk]], regressors, degrees, d)
             log_determinants[chunk], factors[chunk] = found
         return log_determinants, factors
+
+
+def _log_information(factor: Floats) -> Floats:
+    """Return ``log|X' R^-1 X|`` from the triangle of a `Regression`."""
+    return 2 * np.log(abs(np.diagonal(factor, axis1=1, axis2=2)[:, :-1])).sum(axis=1)
 
 
 def _detrended(series: Floats, degrees: int) -> Floats:

@@ -8,10 +8,12 @@ from estimators.likelihood.restricted import ExactLikelihood
 from estimators.likelihood.starts import arma_starts, pilot
 from estimators.model.exponentials import ROUGH
 from estimators.optimize.coordinates import Space
-from estimators.optimize.modes import Criterion, Modes, find_modes
-from estimators.optimize.newton import jacobian
+from estimators.optimize.criterion import Criterion
+from estimators.optimize.likelihood_ratio import RatioTest
+from estimators.optimize.modes import Modes, find_modes
 from estimators.optimize.starts import grid_starts
-from estimators.support.arrays import Floats, Integers
+from estimators.optimize.weights import rank_modes
+from estimators.support.arrays import Floats
 
 
 def starting_values(
@@ -43,6 +45,11 @@ def starts_for(likelihood: ExactLikelihood) -> Floats:
 
 
 def search(likelihood: ExactLikelihood) -> Modes:
+    """Find each series' modes, with the one that the options choose first."""
+    return rank_modes(_climb(likelihood), likelihood.options.mode, likelihood.integration_term)
+
+
+def _climb(likelihood: ExactLikelihood) -> Modes:
     """With ARMA terms, locate the modes on a rough likelihood and finish on the accurate one."""
     options, space, starts = likelihood.options, likelihood.space, starts_for(likelihood)
     if not options.longest_lag or options.start:
@@ -52,24 +59,11 @@ def search(likelihood: ExactLikelihood) -> Modes:
     return find_modes(likelihood, space, located.natural, options.max_iterations).after(located)
 
 
-def joint_estimates(
-    likelihood: ExactLikelihood, points: Floats, covariance: Floats
-) -> tuple[Floats, Floats]:
-    """Return each series' d, ARMA and regression coefficients and sigma2, and their covariance.
-
-    `covariance` is that of the coordinates `points`, from the profile likelihood. Carrying it
-    through the concentrated estimates, and adding their covariance given the point, yields the
-    inverse of the whole observed information.
-    """
-    space, rows = likelihood.space, np.arange(len(points))
-
-    def parameters(points: Floats, rows: Integers) -> tuple[Floats, Floats]:
-        natural = space.natural(points)
-        values, conditional = likelihood.concentrated(space.expand(natural), rows)
-        return np.hstack([natural, values]), conditional
-
-    estimate, conditional = parameters(points, rows)
-    slopes = jacobian(lambda points, rows: parameters(points, rows)[0], points, rows)
-    joint = slopes @ covariance @ slopes.swapaxes(1, 2)
-    joint[:, len(space.names) :, len(space.names) :] += conditional
-    return estimate, joint
+def ratio_test(likelihood: ExactLikelihood, estimate: Floats, level: float) -> RatioTest:
+    """Set up the likelihood-ratio test of d, given each series' estimate as a natural vector."""
+    options, space = likelihood.options, likelihood.space
+    if not options.longest_lag:
+        return RatioTest.around(likelihood, space, estimate, None, level, likelihood.has_mean)
+    rough = ExactLikelihood(likelihood.batch, options, ROUGH)
+    modes = _climb(likelihood)
+    return RatioTest.around(likelihood, space, estimate, modes, level, likelihood.has_mean, rough)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from estimators.model.polynomials import from_partial, inverse_roots, to_partial
-from estimators.support.arrays import Flags, Floats, row_products
+from estimators.support.arrays import Flags, Floats, Integers, row_products
 
 PARTIAL_LIMIT = 0.9999
 """Partial autocorrelations stay within this of zero, which keeps roots off the unit circle."""
@@ -36,6 +36,10 @@ class ModelParameters(NamedTuple):
     d: Floats
     ar: Floats
     ma: Floats
+
+    def take(self, rows: Integers | Flags | slice) -> ModelParameters:
+        """Return some of the models."""
+        return ModelParameters(self.d[rows], self.ar[rows], self.ma[rows])
 
 
 @dataclass(frozen=True, eq=False)
@@ -127,6 +131,21 @@ class Space:
                 to_partial(-points[:, self._ma]).clip(-1, 1) / _MA_REACH
             )
         return np.clip(points[:, self.free], *self.box)
+
+    def log_jacobian(self, points: Floats) -> Floats:
+        """Return the log Jacobian from the coordinates to d and the partial autocorrelations.
+
+        Coefficients that are searched directly add nothing to it.
+        """
+        whole, logs = np.zeros((2, len(points), len(self.names)))
+        whole[:, self.free] = points
+        if self.barrier and self.d_is_free:
+            logs[:, 0] = -np.logaddexp(0, (whole[:, 0] - self.d_max) / _BARRIER_WIDTH)
+        if self._by_partials(self.ar_lags):
+            logs[:, self._ar] = -2 * np.log(np.cosh(whole[:, self._ar]))
+        if self._by_partials(self.ma_lags):
+            logs[:, self._ma] = np.log(_MA_REACH / np.cosh(whole[:, self._ma]) ** 2)
+        return logs.sum(axis=1)
 
     def expand(self, natural: Floats) -> ModelParameters:
         """Convert natural vectors to models, with zeros at the lags that are left out."""

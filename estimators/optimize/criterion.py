@@ -23,9 +23,7 @@ def on_points(
         allowed = np.isfinite(models.d)
         values = np.full(len(points), np.nan)
         if allowed.any():
-            values[allowed] = criterion(
-                ModelParameters(*(part[allowed] for part in models)), rows[allowed]
-            )
+            values[allowed] = criterion(models.take(allowed), rows[allowed])
         return values
 
     return objective

@@ -8,7 +8,7 @@ are smooth across it, which lets SLSQP treat the roots' moduli as constraints.
 import numpy as np
 
 from estimators.optimize.coordinates import EDGE_SIZES, Space, root_sizes
-from estimators.optimize.newton import STEP, Maxima, Objective, jacobian
+from estimators.optimize.newton import STEP, Maxima, Objective, hessian_at, jacobian
 from estimators.support.arrays import Floats, Integers
 
 # Every step finds the roots, at a cost that grows as the cube of the longest lag.
@@ -31,6 +31,7 @@ def follow_edge(found: Maxima, across: Objective, space: Space, max_iterations: 
                     found.point[problem], found.value[problem] = point, value
                     found.converged[problem], found.exhausted[problem] = converged, not converged
                 break
+        found.hessian[problem] = hessian_at(across, found.point[[problem]], np.array([problem]))[0]
 
 
 def _sizes(space: Space, point: Floats) -> Floats:

@@ -18,7 +18,10 @@ _SAME_MODE = 0.1
 
 @dataclass(frozen=True)
 class Modes:
-    """Local maxima, indexed by (series, rank), highest first; minus infinity pads the values."""
+    """Local maxima, indexed by (series, rank); minus infinity pads the values.
+
+    The highest is first, until `weights.rank_modes` chooses another.
+    """
 
     space: Space
     criterion: Criterion
@@ -27,6 +30,18 @@ class Modes:
     """The start that led to each mode."""
     earlier: Modes | None = None
     """The search whose modes were the starts of this one."""
+    log_weight: Floats | None = None
+    """Each mode's log weight, up to a constant for each series, once they have been ranked."""
+
+    def reordered(self, order: Integers) -> Modes:
+        """Return the modes of each series at the ranks in its row of `order`."""
+        index = np.arange(len(order))[:, None], order
+        return replace(
+            self,
+            maxima=Maxima(*(part[index] for part in vars(self.maxima).values())),
+            origin=self.origin[index],
+            log_weight=None if self.log_weight is None else self.log_weight[index],
+        )
 
     def after(self, earlier: Modes) -> Modes:
         """Record the search that gave this one its starts."""
@@ -42,8 +57,15 @@ class Modes:
 
     @property
     def best(self) -> Floats:
-        """The coordinates of each series' highest mode."""
+        """The coordinates of each series' first mode."""
         return self.maxima.point[:, 0]
+
+    @property
+    def genuine(self) -> Flags:
+        """Which entries count as modes: a search that stalled does not, unless it is highest."""
+        value = self.maxima.value
+        highest = np.arange(value.shape[1]) == value.argmax(axis=1)[:, None]
+        return np.isfinite(value) & (self.maxima.converged | highest)
 
     @property
     def natural(self) -> Floats:

@@ -29,6 +29,7 @@ class Maxima:
     """Where each problem's search ended. A search that is `exhausted` ran out of iterations.
 
     `history` has each problem's value at the start and after each iteration, then NaN.
+    `hessian` is that of the last iteration, and NaN if there was none.
     """
 
     point: Floats
@@ -37,6 +38,7 @@ class Maxima:
     exhausted: Flags
     iterations: Integers
     history: Floats
+    hessian: Floats
 
 
 def maximize(
@@ -62,7 +64,7 @@ def maximize(
     converged = np.isfinite(value) & (k == 0)
     iterations = np.zeros(size, np.intp)
     radius = np.full(size, _FIRST_RADIUS)
-    history = [value.copy()]
+    history, hessians = [value.copy()], np.full((size, k, k), np.nan)
     active = np.flatnonzero(np.isfinite(value) & ~converged)
     for _ in range(max_iterations):
         if redundant is not None:
@@ -74,6 +76,7 @@ def maximize(
         gradient, hessian = _derivatives(
             objective, here, active, value[active], STEP, symmetric=False
         )
+        hessians[active] = hessian
         slope, curvature, axes = _principal_axes(here, gradient, hessian, low, high)
         done = (slope**2 / curvature).sum(axis=1) < 2 * tolerance
         last = _step(slope[done], curvature[done], axes[done], np.full(done.sum(), STEP))
@@ -100,7 +103,8 @@ def maximize(
         history.append(np.full(size, np.nan))
         history[-1][active] = value[active]
     exhausted = np.isin(np.arange(size), active)
-    return Maxima(point, value, converged, exhausted, iterations, np.column_stack(history))
+    histories = np.column_stack(history)
+    return Maxima(point, value, converged, exhausted, iterations, histories, hessians)
 
 
 def covariance(objective: Objective, point: Floats, problems: Integers, held: Flags) -> Floats:
@@ -123,6 +127,12 @@ def covariance(objective: Objective, point: Floats, problems: Integers, held: Fl
     definite[definite] = (np.linalg.eigvalsh(information[definite]) > 0).all(axis=1)
     inverse = np.linalg.inv(np.where(definite[:, None, None], information, identity))
     return np.where(definite[:, None, None], inverse * free, np.nan)
+
+
+def hessian_at(objective: Objective, point: Floats, problems: Integers) -> Floats:
+    """Estimate the Hessian at each point, as roughly as the search does."""
+    value = _values(objective, point, problems)
+    return _derivatives(objective, point, problems, value, STEP, symmetric=False)[1]
 
 
 def jacobian(function: Objective, point: Floats, problems: Integers, step: float = STEP) -> Floats:

@@ -41,25 +41,37 @@ def annotate(
         Status.NOT_CONVERGED,
         "the information matrix is singular at the estimate: try fewer AR and MA terms",
     )
-    if len(modes.space.names) == 1:
+    if modes.log_weight is None:
         return estimates
-    names, natural = [*modes.space.names, "loglik"], modes.natural
     loglik = modes.maxima.value + np.reshape(offset, (-1, 1))
-    # A search that stalled is no evidence of a mode, unless it is the best there is.
-    found = np.isfinite(loglik) & (modes.maxima.converged | (np.arange(loglik.shape[1]) == 0))
+    return with_modes(estimates, modes.space.names, modes.natural, loglik, modes.log_weight)
+
+
+def with_modes(
+    estimates: Estimates, names: list[str], natural: Floats, loglik: Floats, log_weight: Floats
+) -> Estimates:
+    """List each series' modes with their shares of the weight, and summarise them as diagnostics.
+
+    The arrays are indexed by (series, rank), and an entry with no weight is left out.
+    """
+    found = np.isfinite(log_weight)
+    share = np.exp(log_weight - log_weight.max(axis=1, keepdims=True))
+    share /= share.sum(axis=1, keepdims=True)
 
     def listed(row: int) -> tuple[dict[str, float], ...]:
-        table = np.column_stack([natural[row], loglik[row]])[found[row]]
-        return tuple(dict(zip(names, mode, strict=True)) for mode in table.tolist())
+        table = np.column_stack([natural[row], loglik[row], share[row]])[found[row]]
+        keys = [*names, "loglik", "weight"]
+        return tuple(dict(zip(keys, mode, strict=True)) for mode in table.tolist())
 
     count = found.sum(axis=1)
     second = np.arange(len(count)), np.argmax(found.cumsum(axis=1) == 2, axis=1)
     diagnostics = {
         "modes": count.astype(float),
+        "mode_weight": share[:, 0],
         "second_mode_d": np.where(count > 1, natural[..., 0][second], np.nan),
         "second_mode_loglik": np.where(count > 1, loglik[second], np.nan),
     }
-    return replace(estimates, modes=listed, diagnostics=diagnostics)
+    return replace(estimates, modes=listed, diagnostics={**estimates.diagnostics, **diagnostics})
 
 
 def _flag(modes: Modes, estimates: Estimates) -> Estimates:

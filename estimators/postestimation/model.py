@@ -24,6 +24,7 @@ from estimators.optimize.criterion import for_rows
 from estimators.optimize.profiles import profile
 from estimators.postestimation import forecast, innovations
 from estimators.support.arrays import Floats
+from estimators.support.inputs import as_level
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -64,9 +65,10 @@ class FittedModel:
 
     @cached_property
     def _errors(self) -> innovations.RegressionErrors:
-        return innovations.RegressionErrors.at(
-            self._likelihood, np.array(list(self.params.values()))
-        )
+        likelihood = self._likelihood
+        if (options := self._options.for_mean(self.d)) is not self._options:
+            likelihood = ExactLikelihood(likelihood.batch, options)
+        return innovations.RegressionErrors.at(likelihood, np.array(list(self.params.values())))
 
     @property
     def d(self) -> float:
@@ -88,13 +90,13 @@ class FittedModel:
 
     @property
     def differences(self) -> int:
-        """The differences that the bound on d called for."""
-        return self._likelihood.design.differences
+        """The differences that the bound on d called for or, after ``reml``, that d calls for."""
+        return self._errors.design.differences
 
     @property
     def notes(self) -> tuple[str, ...]:
         """Which regressors were dropped, and why."""
-        return self._likelihood.design.notes
+        return self._errors.design.notes
 
     @property
     def covariance(self) -> pd.DataFrame:
@@ -215,7 +217,11 @@ class FittedModel:
             likelihood = ExactLikelihood(likelihood.batch, freed)
         grid = np.atleast_1d(np.asarray(d, float))
         values = np.full(len(grid), np.nan)
-        inside = (grid >= options.d_min) & (grid <= options.d_max) & (grid < self.differences + 0.5)
+        inside = (
+            (grid >= options.d_min)
+            & (grid <= options.d_max)
+            & (grid < likelihood.design.differences + 0.5)
+        )
         if not inside.any():
             return values
         with np.errstate(all="ignore"):
@@ -228,6 +234,35 @@ class FittedModel:
             )
         values[inside] = modes.maxima.value[:, 0] + likelihood.offset[0]
         return values
+
+    def likelihood_ratio_set(self, level: float = 0.95) -> list[tuple[float, float]]:
+        """Find the values of d that a likelihood-ratio test accepts.
+
+        Parameters
+        ----------
+        level : float, default 0.95
+            The confidence level.
+
+        Returns
+        -------
+        list of (float, float)
+            The ends of each separate piece of the set, lowest first, within the range of d. With
+            ARMA terms there can be a piece around each mode. The list is empty if d was fixed.
+
+        Examples
+        --------
+        >>> import estimators, sim
+        >>> y = sim.simulate(n=200, d=0.3, seed=1)
+        >>> ((lower, upper),) = estimators.fit(y, "reml").model.likelihood_ratio_set()
+        >>> lower < 0.3 < upper
+        True
+        """
+        likelihood = self._likelihood
+        if not likelihood.space.d_is_free:
+            return []
+        estimate = np.array([[self.params[name] for name in likelihood.space.names]])
+        with np.errstate(all="ignore"):
+            return general.ratio_test(likelihood, estimate, as_level(level)).pieces()
 
     def simulate(self, size: int, generator: np.random.Generator) -> Floats:
         """Draw Gaussian series from the fitted model, one in each row."""

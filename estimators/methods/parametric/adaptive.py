@@ -1,9 +1,7 @@
 """Griffin et al.'s (2022, section 2.2) adaptive choices of the bound on d."""
 
-import math
 from collections.abc import Callable
-from statistics import NormalDist
-from typing import Any, Literal, Self, cast
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, Self, cast
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -19,9 +17,11 @@ from estimators.likelihood.options import (
 from estimators.likelihood.tabulated import fit as tabulated
 from estimators.method import Method
 from estimators.methods.parametric import debiased_whittle, exact, whittle
+from estimators.methods.parametric.bounds import USUAL_EPSILON, BoundChoice, buffer_for
 from estimators.methods.parametric.intervals import with_intervals
-from estimators.result import Estimates, Status, gather
-from estimators.support.arrays import Flags, Integers
+from estimators.orders import MODE_CORRECTION, mode_version
+from estimators.result import Estimates
+from estimators.support.arrays import Flags, Floats, Integers
 
 _LIKELIHOODS: dict[str, tuple[Method[Any], Callable[..., Estimates], Callable[..., Flags]]] = {
     "exact": (exact.EXACT, exact.wald_fit, exact.rising),
@@ -34,7 +34,43 @@ _LIKELIHOODS: dict[str, tuple[Method[Any], Callable[..., Estimates], Callable[..
 }
 
 
-class BndOptions(RegressionOptions):
+class AdaptiveOptions(RegressionOptions):
+    """The options of a method that chooses its bound on d. Subclasses add `highest_bound`."""
+
+    first_bound: ClassVar[float] = 0.5
+
+    if TYPE_CHECKING:
+        highest_bound: float
+
+    @model_validator(mode="after")
+    def _check_bounds(self) -> Self:
+        if self.highest_bound % 1 != 0.5:
+            raise ValueError(
+                f"highest_bound must be one of {self.first_bound}, {self.first_bound + 1}, ..., 5.5"
+            )
+        if self.d_min + 2 * self.delta >= self.first_bound:
+            raise ValueError(
+                f"d_min must be more than 2 delta below the first bound, {self.first_bound}"
+            )
+        return self
+
+    @property
+    def method(self) -> Method[Any]:
+        """The method that fits below each bound."""
+        return exact.EXACT
+
+    def at(self, bound: float) -> Any:
+        """Return the options of the method that fits below this bound."""
+        return at_bound(self, cast(type, self.method.options), bound)
+
+    def margin(self, se: Floats) -> Floats:
+        """Return how far below a bound estimates with these standard errors must lie."""
+        return np.zeros_like(se)
+
+
+class BndOptions(AdaptiveOptions):
+    """The options of `bnd`, which takes the first bound at which the likelihood is falling."""
+
     likelihood: Literal["exact", "whittle", "debiased_whittle"] = Field(
         "exact", description="The likelihood; only exact has regression and interval options"
     )
@@ -45,10 +81,6 @@ class BndOptions(RegressionOptions):
 
     @model_validator(mode="after")
     def _check_likelihood(self) -> Self:
-        if self.highest_bound % 1 != 0.5:
-            raise ValueError("highest_bound must be one of 0.5, 1.5, ..., 5.5")
-        if self.d_min + 2 * self.delta >= 0.5:
-            raise ValueError("d_min must be more than 2 delta below the first bound, 0.5")
         if self.scale != "profiled" and self.likelihood != "whittle":
             raise ValueError("scale needs likelihood: whittle")
         if self.likelihood != "exact":
@@ -62,19 +94,15 @@ class BndOptions(RegressionOptions):
         """The method that fits below each bound."""
         return _LIKELIHOODS[self.likelihood][0]
 
-    def at(self, bound: float) -> Any:
-        """Return the options of the method that fits below this bound."""
-        return at_bound(self, cast(type, self.method.options), bound)
-
-    @property
-    def buffer(self) -> float:
-        """The standard errors that must lie between the estimate and the bound."""
-        return 0.0
-
 
 class BfrOptions(BndOptions):
+    """The options of `bfr`, which takes the first bound that the estimate clears by a buffer."""
+
     epsilon: float = Field(
-        5e-16, gt=0, le=0.5, description="The chance allowed of an estimate beyond the bound"
+        USUAL_EPSILON,
+        gt=0,
+        le=0.5,
+        description="The chance allowed of an estimate beyond the bound",
     )
 
     @model_validator(mode="after")
@@ -83,55 +111,29 @@ class BfrOptions(BndOptions):
             raise ValueError("bfr needs a standard error, which scale: standardized lacks; use bnd")
         return self
 
-    @property
-    def buffer(self) -> float:
-        # From the lower tail, because 1 - 5e-16 would be rounded.
-        return -NormalDist().inv_cdf(self.epsilon)
+    def margin(self, se: Floats) -> Floats:
+        """Return the buffer: the upper `epsilon` normal quantile times the standard error."""
+        return buffer_for(self.epsilon) * np.nan_to_num(se)
 
 
-def choose_bound(
-    size: int,
-    bounds: list[float],
-    buffer: float,
+def bound_choice(
+    n: int,
+    options: AdaptiveOptions,
     rising: Callable[[Integers, float], Flags],
     fit: Callable[[Integers, float], tuple[Estimates, Integers]],
-) -> Estimates:
-    """Give each series its fit at the first bound that it passes, or else at the last.
-
-    It passes if its likelihood is falling there and its estimate is `buffer` standard errors
-    inside. `fit` returns estimates, and where in them the requested rows are.
-    """
-    parts = []
-    remaining, passed = np.arange(size), np.zeros(size, bool)
-    for bound in bounds:
-        last = bound == bounds[-1]
-        falling = ~rising(remaining, bound)
-        if (rows := remaining[falling | last]).size:
-            estimates, places = fit(rows, bound)
-            d = estimates.params["d"]
-            clear = ~(d.estimate[places] + buffer * np.nan_to_num(d.se[places]) >= bound)
-            clear |= estimates.status[places] == Status.FAILED
-            passed[rows] = clear & falling[falling | last]
-            kept = passed[rows] | last
-            if kept.any():
-                parts.append((rows[kept], estimates, places[kept]))
-        if not (remaining := remaining[~passed[remaining]]).size:
-            break
-    cause = f"the search ended at its highest bound, {bounds[-1]:g}, without clearing it"
-    return gather(size, parts).flag(~passed, Status.BOUNDARY, cause)
+) -> BoundChoice:
+    """Set up the choice of a bound. Each takes a difference, so a short series has fewer."""
+    count = min(options.highest_bound - options.first_bound, n - _shortest(options))
+    bounds = [options.first_bound + k for k in range(max(0, int(count)) + 1)]
+    ar_names = options.term_names[: len(options.ar_terms)] if options.mode == "probable" else []
+    return BoundChoice(bounds, options.margin, ar_names, rising, fit)
 
 
-def bounds_to_try(n: int, options: BndOptions) -> list[float]:
-    """List the bounds from 0.5 upwards. Each takes a difference, so a short series has fewer."""
-    count = min(math.ceil(options.highest_bound), n - _shortest(options) + 1)
-    return [0.5 + k for k in range(count)]
-
-
-def _wald_fit(batch: Batch, options: BndOptions) -> Estimates:
-    method, estimate, rising = _LIKELIHOODS[options.likelihood]
+def _wald_fit(batch: Batch, options: AdaptiveOptions) -> Estimates:
+    method, estimate, rising = _LIKELIHOODS[options.method.name]
     if batch.regressors and not method.takes_regressors:
         raise ValueError("regressors need likelihood: exact")
-    first = options.at(0.5)
+    first = options.at(options.first_bound)
     # The fast path fits a whole batch at once, and shares that with other methods.
     whole = isinstance(first, ExactOptions) and tabulated.applies(batch, first)
 
@@ -146,37 +148,49 @@ def _wald_fit(batch: Batch, options: BndOptions) -> Estimates:
         part, places = select(rows)
         return estimate(part, options.at(bound)), places
 
-    bounds = bounds_to_try(batch.n - len(batch.regressors), options) or [0.5]
-    return choose_bound(batch.size, bounds, options.buffer, rising_at, fit_at)
+    choice = bound_choice(batch.n - len(batch.regressors), options, rising_at, fit_at)
+    return choice.estimates(batch.size)
 
 
-def _estimate(batch: Batch, options: BndOptions) -> Estimates:
+def _estimate(batch: Batch, options: AdaptiveOptions) -> Estimates:
     return with_intervals(_wald_fit(batch, options), batch, options, _wald_fit)
 
 
-def _shortest(options: BndOptions) -> int:
-    return options.method.min_length(options.at(0.5))
+def _shortest(options: AdaptiveOptions) -> int:
+    return options.method.min_length(options.at(options.first_bound))
 
 
-def _seconds(n: int, options: BndOptions) -> float:
-    return options.method.seconds(n, options.at(0.5)) * (3 if options.longest_lag else 1)
+def _seconds(n: int, options: AdaptiveOptions) -> float:
+    return options.method.seconds(n, options.at(options.first_bound)) * (
+        3 if options.longest_lag else 1
+    )
 
 
-def _method(name: str, summary: str, options: type[BndOptions]) -> Method[Any]:
+def adaptive_method(
+    name: str, summary: str, source: str, options: type[AdaptiveOptions]
+) -> Method[Any]:
+    """Declare a method that chooses its bound on d."""
     return Method(
         name=name,
         summary=summary,
-        source="Griffin, Samorodnitsky and Matteson (2022), section 2.2",
+        source=source,
         options=options,
         estimate=_estimate,
         seconds=_seconds,
         min_length=_shortest,
-        max_length=lambda options: options.method.max_length(options.at(0.5)),
-        has_interval=lambda options: options.scale == "profiled",
+        version=mode_version,
+        correction=MODE_CORRECTION,
+        max_length=lambda options: options.method.max_length(options.at(options.first_bound)),
+        has_interval=lambda options: options.method.has_interval(options.at(options.first_bound)),
         takes_regressors=True,
-        has_exact_likelihood=lambda options: options.likelihood == "exact",
+        has_exact_likelihood=lambda options: options.method is exact.EXACT,
     )
 
 
-BND = _method("bnd", "The first bound at which the likelihood is falling", BndOptions)
-BFR = _method("bfr", "The first bound that the estimate clears by a buffer", BfrOptions)
+_SOURCE = "Griffin, Samorodnitsky and Matteson (2022), section 2.2"
+BND = adaptive_method(
+    "bnd", "The first bound at which the likelihood is falling", _SOURCE, BndOptions
+)
+BFR = adaptive_method(
+    "bfr", "The first bound that the estimate clears by a buffer", _SOURCE, BfrOptions
+)

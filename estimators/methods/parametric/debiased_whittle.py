@@ -25,6 +25,8 @@ from estimators.optimize.newton import jacobian
 from estimators.optimize.profiles import is_rising
 from estimators.optimize.reporting import wald_estimates
 from estimators.optimize.starts import grid_starts
+from estimators.optimize.weights import rank_modes
+from estimators.orders import MODE_CORRECTION, mode_version
 from estimators.result import Estimates, Parameter
 from estimators.support.arrays import Flags, Floats, Integers
 
@@ -55,7 +57,7 @@ class DebiasedLikelihood:
         step = max(1, _CHUNK_VALUES // self.length)
         for start in range(0, len(rows), step):
             chunk = slice(start, start + step)
-            shape = self.shape(ModelParameters(*(part[chunk] for part in models)))
+            shape = self.shape(models.take(chunk))
             ratio = (self.whittle.periodograms[rows[chunk]] / shape).sum(axis=1)
             values[chunk] = self.whittle.from_sums(ratio, np.log(shape).sum(axis=1))
         return values
@@ -127,7 +129,7 @@ def rising(batch: Batch, options: DebiasedOptions) -> Flags:
 def estimate(batch: Batch, options: DebiasedOptions) -> Estimates:
     """Fit each series of a batch."""
     likelihood, space, starts = _problem(batch, options)
-    modes = find_modes(likelihood, space, starts, options.max_iterations)
+    modes = rank_modes(find_modes(likelihood, space, starts, options.max_iterations), options.mode)
     offset = -2 * len(likelihood.whittle.frequencies) * np.log(batch.scale)
     estimates = wald_estimates(
         modes, batch.level, options.d_max, offset, sandwich(likelihood, modes)
@@ -151,5 +153,7 @@ DEBIASED_WHITTLE = Method(
     estimate=estimate,
     seconds=seconds,
     min_length=lambda options: options.shortest,
+    version=mode_version,
+    correction=MODE_CORRECTION,
     max_length=lambda options: 1_000_000,
 )

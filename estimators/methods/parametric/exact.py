@@ -7,6 +7,7 @@ import numpy as np
 
 from estimators.batch import Batch
 from estimators.likelihood import search as general
+from estimators.likelihood.joint import joint_estimates
 from estimators.likelihood.options import ExactOptions, differences_below
 from estimators.likelihood.restricted import ExactLikelihood, is_polynomial
 from estimators.likelihood.tabulated import fit as tabulated
@@ -20,6 +21,7 @@ from estimators.methods.parametric.boundary import (
 from estimators.methods.parametric.intervals import with_intervals
 from estimators.optimize.profiles import is_rising
 from estimators.optimize.reporting import annotate, wald_parameters
+from estimators.orders import MODE_CORRECTION, mode_version
 from estimators.postestimation.innovations import score_covariance
 from estimators.postestimation.model import FittedModel
 from estimators.result import Estimates, Status, gather
@@ -77,14 +79,13 @@ def _search_fit(batch: Batch, options: ExactOptions) -> Estimates:
     likelihood = ExactLikelihood(batch, options)
     modes = general.search(likelihood)
     coordinate_covariance = modes.coordinate_covariance()
-    values, covariance = general.joint_estimates(likelihood, modes.best, coordinate_covariance)
+    names, values, covariance = joint_estimates(likelihood, modes.best, coordinate_covariance)
     rising, d_is_free = rising_near_estimate(modes, options), modes.space.d_is_free
     covariance = _unless_at_bound(covariance, values, rising, options, d_is_free)
 
     def log(row: int) -> tuple[float, ...]:
         return tuple((modes.log(row) + likelihood.offset[row]).tolist())
 
-    names = [*likelihood.space.names, *likelihood.design.names, "sigma2"]
     loglik = modes.maxima.value[:, 0] + likelihood.offset
     estimates = _assemble(batch, options, names, values, covariance, loglik, log)
     estimates = annotate(modes, estimates, likelihood.offset, coordinate_covariance)
@@ -118,12 +119,14 @@ def _assemble(
     raw, regressors = batch.raw, batch.regressors
 
     def model(row: int) -> FittedModel:
+        # After reml, a coefficient that does not exist at this row's d is NaN.
+        kept = np.flatnonzero(np.isfinite(values[row]))
         return FittedModel(
             raw[row].copy(),
             regressors,
             options,
-            dict(zip(names, values[row].tolist(), strict=True)),
-            covariance[row],
+            {names[i]: float(values[row, i]) for i in kept},
+            covariance[row][np.ix_(kept, kept)],
             float(loglik[row]),
             log(row),
         )
@@ -166,6 +169,8 @@ EXACT = Method(
     estimate=estimate,
     seconds=_seconds,
     min_length=_shortest,
+    version=mode_version,
+    correction=MODE_CORRECTION,
     max_length=_longest,
     has_interval=lambda options: not options.smemory,
     takes_regressors=True,

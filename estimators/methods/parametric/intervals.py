@@ -9,10 +9,8 @@ import numpy as np
 from estimators.batch import Batch
 from estimators.likelihood.options import ExactOptions, RegressionOptions, at_bound
 from estimators.likelihood.restricted import ExactLikelihood
-from estimators.optimize.coordinates import Space
-from estimators.optimize.criterion import Criterion, for_rows
-from estimators.optimize.profiles import profile
-from estimators.result import Estimates, Parameter, Status, critical_value
+from estimators.likelihood.search import ratio_test
+from estimators.result import Estimates, Parameter, Status
 from estimators.support.arrays import Floats, Integers
 
 Chosen = TypeVar("Chosen", bound=RegressionOptions)
@@ -27,6 +25,9 @@ def with_intervals(
     if options.interval == "wald":
         return estimates
     defined = np.isfinite(estimates.params["d"].se) | (estimates.status == Status.OK)
+    if options.interval == "profile" and options.criterion == "reml":
+        # This interval needs no standard error, only an estimate that is clear of the upper bound.
+        defined |= estimates.params["d"].estimate < estimates.d_max - 2 * options.delta
     rows = np.flatnonzero(defined & (estimates.status != Status.FAILED))
     if options.interval == "profile":
         return _profiled(estimates, batch, options, rows)
@@ -41,72 +42,12 @@ def _profiled(
     for bound in np.unique(estimates.d_max[rows]).tolist():
         group = rows[estimates.d_max[rows] == bound]
         likelihood = ExactLikelihood(batch.take(group), at_bound(options, ExactOptions, bound))
-        lower[group], upper[group] = profile_limits(
-            likelihood, likelihood.space, estimates, group, likelihood.offset, batch.level
-        )
+        natural = [estimates.params[name].estimate[group] for name in likelihood.space.names]
+        test = ratio_test(likelihood, np.column_stack(natural), batch.level)
+        lower[group], upper[group] = test.interval()
     return replace(
         estimates, params={**estimates.params, "d": replace(d, lower=lower, upper=upper)}
     )
-
-
-def profile_limits(
-    criterion: Criterion,
-    space: Space,
-    estimates: Estimates,
-    rows: Integers,
-    offset: Floats,
-    level: float,
-) -> tuple[Floats, Floats]:
-    """Find the lowest and highest d that a likelihood-ratio test does not reject.
-
-    Series i of the criterion is ``rows[i]`` of the estimates. The interval spans every mode that
-    passes the test, and stops at the range of d.
-    """
-    from scipy.optimize.elementwise import find_root
-
-    z = critical_value(level)
-    peak = estimates.loglik[rows]
-    starts = _known_modes(estimates, rows, space.names)
-    passing = np.where(starts[..., -1] >= peak[:, None] - z**2 / 2, starts[..., 0], np.nan)
-
-    def excess(d: Floats, places: Integers) -> Floats:
-        """The root of the likelihood-ratio statistic less z: nearly linear in d on each side."""
-        modes = profile(for_rows(criterion, places), space, d, starts[places, :, :-1])
-        fall = peak[places] - offset[places] - modes.maxima.value[:, 0]
-        return np.sqrt(2 * np.clip(fall, 0, 1e6)) - z
-
-    def limit(inside: Floats, end: float) -> Floats:
-        step = 1.2 * z * np.nan_to_num(estimates.params["d"].se[rows], nan=0.1)
-        outside, places = inside.copy(), np.arange(len(rows))
-        crossed = np.zeros(len(rows), bool)
-        while places.size:
-            inside[places] = outside[places]
-            outside[places] += np.clip(end - inside[places], -step[places], step[places])
-            crossed[places] = excess(outside[places], places) > 0
-            places = places[~crossed[places] & (abs(outside[places] - end) > 1e-12)]
-            step *= 1.5
-        if (places := np.flatnonzero(crossed)).size:
-            bracket = np.sort([inside[places], outside[places]], axis=0)
-            tolerances = {"xatol": 1e-10, "fatol": 1e-9}
-            outside[places] = find_root(
-                excess, tuple(bracket), args=(places,), tolerances=tolerances
-            ).x
-        return outside
-
-    lower = limit(np.nanmin(passing, axis=1), space.d_min)
-    return lower, limit(np.nanmax(passing, axis=1), space.d_max - 1e-9 * space.barrier)
-
-
-def _known_modes(estimates: Estimates, rows: Integers, names: list[str]) -> Floats:
-    """Return natural vectors followed by their log-likelihoods, indexed by (series, rank)."""
-    best = [*(estimates.params[name].estimate[rows] for name in names), estimates.loglik[rows]]
-    others = [(estimates.modes(row) or ())[1:] if estimates.modes else () for row in rows.tolist()]
-    known = np.full((len(rows), 1 + max(map(len, others)), len(best)), np.nan)
-    known[:, 0] = np.column_stack(best)
-    for series, modes in zip(known, others, strict=True):
-        for rank, mode in enumerate(modes, 1):
-            series[rank] = [mode[name] for name in (*names, "loglik")]
-    return known
 
 
 def _bootstrapped(

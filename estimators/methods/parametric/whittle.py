@@ -19,6 +19,8 @@ from estimators.optimize.modes import find_modes
 from estimators.optimize.profiles import is_rising
 from estimators.optimize.reporting import wald_estimates
 from estimators.optimize.starts import around
+from estimators.optimize.weights import rank_modes
+from estimators.orders import MODE_CORRECTION, mode_version
 from estimators.result import Estimates, Parameter, Status
 from estimators.support.arrays import Flags, Floats
 
@@ -107,7 +109,9 @@ def estimate(batch: Batch, options: WhittleOptions) -> Estimates:
     offset = -count * np.log(unit)
     if options.longest_lag:
         starts = _starts(likelihood, space, options)
-        modes = find_modes(likelihood, space, starts, options.max_iterations)
+        modes = rank_modes(
+            find_modes(likelihood, space, starts, options.max_iterations), options.mode
+        )
         estimates = wald_estimates(modes, batch.level, options.d_max, offset)
         ratio, _ = likelihood.sums(space.expand(modes.natural[:, 0]), np.arange(batch.size))
         at_bound = rising_near_estimate(modes, options)
@@ -156,5 +160,7 @@ WHITTLE = Method(
     estimate=estimate,
     seconds=seconds,
     min_length=lambda options: options.shortest,
+    version=mode_version,
+    correction=MODE_CORRECTION,
     has_interval=lambda options: options.scale == "profiled",
 )

@@ -4,9 +4,9 @@ from typing import Self
 
 from pydantic import Field, model_validator
 
+from estimators.bandwidth import whole_power
 from estimators.batch import Batch
 from estimators.method import Method
-from estimators.methods.bandwidth import whole_power
 from estimators.methods.residual.information import information
 from estimators.methods.residual.truncated import (
     TruncatedOptions,
@@ -14,6 +14,7 @@ from estimators.methods.residual.truncated import (
     least_squares,
     refine,
 )
+from estimators.orders import MODE_CORRECTION, mode_version
 from estimators.result import Estimates
 from estimators.support.arrays import Floats
 
@@ -61,4 +62,6 @@ MAYORAL = Method(
     estimate=_estimate,
     seconds=lambda n, options: 1.5 * options.seconds(n),
     min_length=lambda options: options.shortest + (options.lags or options.term_lags),
+    version=mode_version,
+    correction=MODE_CORRECTION,
 )

@@ -16,10 +16,11 @@ from estimators.batch import Batch
 from estimators.methods.residual.information import inverse
 from estimators.optimize.coordinates import ModelParameters, Space
 from estimators.optimize.criterion import Criterion
-from estimators.optimize.modes import find_modes
+from estimators.optimize.modes import Modes, find_modes
 from estimators.optimize.reporting import wald_parameters
 from estimators.optimize.starts import usual_starts
-from estimators.orders import OrderOptions
+from estimators.optimize.weights import log_widths
+from estimators.orders import ModeRule, OrderOptions
 from estimators.result import Estimates, Parameter, Status
 from estimators.support.arrays import Flags, Floats, Integers
 
@@ -36,6 +37,7 @@ class TruncatedOptions(OrderOptions):
         "unknown",
         description="Whether to remove the mean of the differenced series, or take it as zero.",
     )
+    mode: ModeRule = "probable"
 
     @model_validator(mode="after")
     def _check_range(self) -> Self:
@@ -114,17 +116,23 @@ class Piece:
 
 @dataclass(frozen=True)
 class Solution:
-    """The best model for each series, with its residuals' mean square and how it was found."""
+    """The chosen model for each series, with its residuals' mean square and how it was found.
+
+    `modes`, `heights` and `log_weights` describe every local optimum, the chosen one first.
+    """
 
     natural: Floats
     mean_square: Floats
     differences: Floats
     converged: Flags
     unit_root: Flags
+    modes: Floats
+    heights: Floats
+    log_weights: Floats
 
 
 def least_squares(batch: Batch, options: TruncatedOptions) -> Solution:
-    """Find the global minimum of the residuals' mean square."""
+    """Find the minima of the residuals' mean square, and choose among them."""
     space = options.space
 
     def pieces(space: Space) -> list[Piece]:
@@ -132,13 +140,15 @@ def least_squares(batch: Batch, options: TruncatedOptions) -> Solution:
 
     def search() -> Solution:
         plain = pieces(Space(space.d_min, space.d_max))
-        best = _highest(batch, plain, _screened_starts(batch, plain))
+        best = _choose(plain, _screened_starts(batch, plain), "highest")
         if not options.term_names:
             return best
         starts, full = usual_starts(best.natural[:, 0], space), pieces(space)
-        return _highest(batch, full, [_starts_near(piece.space, starts, 0.5) for piece in full])
+        return _choose(
+            full, [_starts_near(piece.space, starts, 0.5) for piece in full], options.mode
+        )
 
-    key = ("least squares", options.mean, space.d_min, space.d_max, *space.names)
+    key = ("least squares", options.mean, options.mode, space.d_min, space.d_max, *space.names)
     return batch.shared(key, search)
 
 
@@ -148,7 +158,7 @@ def refine(
     """Minimise a loss of the autocovariances at lags 0 to `lags`, going down from `start`."""
     pieces = _pieces(batch, options.mean, options.space, loss, lags)
     starts = [_starts_near(piece.space, start.natural[:, None], 0.25) for piece in pieces]
-    return _highest(batch, pieces, starts)
+    return _choose(pieces, starts, "highest")
 
 
 def as_estimates(batch: Batch, space: Space, best: Solution, information: Floats) -> Estimates:
@@ -213,21 +223,43 @@ def _starts_near(space: Space, starts: Floats, reach: float) -> Floats:
     return np.where(near, starts, np.nan)
 
 
-def _highest(batch: Batch, pieces: list[Piece], starts: list[Floats]) -> Solution:
-    """Search every piece from its starts, and keep the best solution for each series."""
-    height = np.full(batch.size, -np.inf)
-    natural = np.full((batch.size, len(pieces[0].space.names)), np.nan)
-    best = Solution(natural, *np.zeros((2, batch.size)), *np.zeros((2, batch.size), bool))
-    for piece, start in zip(pieces, starts, strict=True):
-        if np.isnan(start).all():
-            continue
-        modes = find_modes(piece.criterion, piece.space, start)
-        rows = np.flatnonzero(modes.maxima.value[:, 0] > height)
-        points = modes.best[rows]
-        height[rows] = modes.maxima.value[rows, 0]
-        best.natural[rows] = piece.space.natural(points)
-        best.mean_square[rows] = piece.series.products(piece.space.models(points), rows, 0)[:, 0]
-        best.differences[rows] = piece.series.m
-        best.converged[rows] = modes.maxima.converged[rows, 0]
-        best.unit_root[rows] = piece.space.near_unit_root(points)
-    return best
+def _choose(pieces: list[Piece], starts: list[Floats], rule: ModeRule) -> Solution:
+    """Search every piece from its starts, and choose among all the modes of each series."""
+    searched = [
+        (piece, find_modes(piece.criterion, piece.space, start))
+        for piece, start in zip(pieces, starts, strict=True)
+        if piece is pieces[0] or not np.isnan(start).all()
+    ]
+    described = zip(*(_describe(*pair) for pair in searched), strict=True)
+    natural, heights, log_weights, converged, differences = map(np.hstack, described)
+    # A search that stopped at the joint of two pieces was on its way to any higher mode beside it.
+    d = natural[..., 0]
+    beside = (abs(d[:, :, None] - d[:, None]) < 0.5) & (heights[:, None] > heights[:, :, None])
+    log_weights[(abs(d % 1 - 0.5) < 1e-9) & beside.any(axis=2)] = -np.inf
+    score = heights if rule == "highest" else log_weights
+    order = np.arange(len(d))[:, None], np.argsort(-score, axis=1, kind="stable")
+    best, taken = natural[order][:, 0], differences[order][:, 0]
+    mean_square, unit_root = np.zeros(len(d)), np.zeros(len(d), bool)
+    for piece, _ in searched:
+        rows = np.flatnonzero((taken == piece.series.m) & np.isfinite(best[:, 0]))
+        mean_square[rows] = piece.series.products(piece.space.expand(best[rows]), rows, 0)[:, 0]
+        unit_root[rows] = piece.space.near_unit_root(piece.space.points(best[rows]))
+    return Solution(
+        best,
+        mean_square,
+        taken,
+        converged[order][:, 0],
+        unit_root,
+        natural[order],
+        heights[order],
+        log_weights[order],
+    )
+
+
+def _describe(piece: Piece, modes: Modes) -> tuple[Floats, Floats, Floats, Flags, Floats]:
+    """Return the natural vector, height, log weight, convergence and differences of each mode."""
+    maxima, genuine = modes.maxima, modes.genuine
+    log_weight = np.where(genuine, maxima.value, -np.inf)
+    log_weight[genuine] += log_widths(piece.space, maxima.point[genuine], maxima.hessian[genuine])
+    differences = np.full(genuine.shape, float(piece.series.m))
+    return modes.natural, maxima.value, log_weight, maxima.converged, differences

@@ -17,7 +17,10 @@ from estimators.support.arrays import Floats
 from sim.reproduce.workspace import Workspace
 
 BOUNDS = (0.5, 1.5, 2.5, 3.5)
-METHODS: dict[str, dict[str, Any]] = {"exact": {}, "whittle": {"scale": "standardized"}}
+METHODS: dict[str, dict[str, Any]] = {
+    "exact": {"mode": "highest"},
+    "whittle": {"scale": "standardized", "mode": "highest"},
+}
 """The two likelihoods, with the options that make them the paper's."""
 
 _TERMS = {"A": "ma1", "C": "ar1"}

@@ -22,11 +22,12 @@ def test_a_profile_interval_spans_both_modes(real_series):
     y = real_series("series_a")
     fit = estimators.fit(y, "exact", q=1, d_max=2.5, interval="profile")
     assert fit.lower < 0.53 < 1.31 < fit.upper
+    highest = max(mode["loglik"] for mode in fit.modes)
     for end in (fit.lower, fit.upper):
         best = minimize_scalar(
             lambda ma, end=end: -estimators.loglik(y, end, 2.5, ma=[ma]), bounds=(-0.9999, 0.9)
         )
-        assert 2 * (fit.loglik + best.fun) == pytest.approx(chi2.ppf(0.95, 1), abs=1e-3)
+        assert 2 * (highest + best.fun) == pytest.approx(chi2.ppf(0.95, 1), abs=1e-3)
 
 
 def test_the_bootstrap_matches_the_sampling_distribution_at_the_estimate():

@@ -78,7 +78,8 @@ def test_box_jenkins_series(real_series, name, d_max, scale, expected):
 
 def test_a_mode_at_an_ar_unit_root(real_series):
     """Griffin et al., Table 2."""
-    fit = estimators.fit(real_series("series_c"), "whittle", d_max=1.5, p=1, scale="standardized")
+    options = {"d_max": 1.5, "p": 1, "scale": "standardized", "mode": "highest"}
+    fit = estimators.fit(real_series("series_c"), "whittle", **options)
     assert (fit.d, fit.params["ar1"]["estimate"]) == pytest.approx((1.229, 1.0), abs=1e-3)
     assert fit.status == "boundary"
 

@@ -1,0 +1,93 @@
+"""The steps by which Griffin et al. (2022, section 2.2) choose the bound on d."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from statistics import NormalDist
+
+import numpy as np
+
+from estimators.result import Estimates, Status, gather
+from estimators.support.arrays import Flags, Floats, Integers
+
+USUAL_EPSILON = 5e-16
+
+
+def buffer_for(epsilon: float) -> float:
+    """Return the upper normal quantile, from the lower tail since 1 - 5e-16 would be rounded."""
+    return -NormalDist().inv_cdf(epsilon)
+
+
+USUAL_BUFFER = buffer_for(USUAL_EPSILON)
+
+
+@dataclass(frozen=True)
+class BoundChoice:
+    """The choice of a bound on d for each series of a batch.
+
+    Attributes
+    ----------
+    bounds
+        The bounds to try, lowest first.
+    margin
+        Given standard errors, how far below a bound the estimates must lie.
+    ar_names
+        The AR coefficients whose nearness to a unit root calls for a look at the next bound.
+    rising
+        Given rows and a bound, whether each one's profile likelihood is rising there.
+    fit
+        Given rows and a bound, estimates and the places of those rows in them.
+    """
+
+    bounds: list[float]
+    margin: Callable[[Floats], Floats]
+    ar_names: list[str]
+    rising: Callable[[Integers, float], Flags]
+    fit: Callable[[Integers, float], tuple[Estimates, Integers]]
+
+    def estimates(self, size: int) -> Estimates:
+        """Give each series its fit at the first bound that it passes, or else at the last.
+
+        It passes if its likelihood is falling there, its estimate clears the bound by the margin,
+        and the next bound does not show that estimate to be a false mode.
+        """
+        parts = []
+        remaining, passed = np.arange(size), np.zeros(size, bool)
+        for bound in self.bounds:
+            last = bound == self.bounds[-1]
+            falling = ~self.rising(remaining, bound)
+            if (rows := remaining[falling | last]).size:
+                estimates, places = self.fit(rows, bound)
+                d = estimates.params["d"]
+                clear = ~(d.estimate[places] + self.margin(d.se[places]) >= bound)
+                if self.ar_names and not last:
+                    doubted = np.flatnonzero(clear & self._near_unit_root(estimates)[places])
+                    clear[doubted] = ~self._lies_above(rows[doubted], bound)
+                clear |= estimates.status[places] == Status.FAILED
+                passed[rows] = clear & falling[falling | last]
+                if (kept := passed[rows] | last).any():
+                    parts.append((rows[kept], estimates, places[kept]))
+            if not (remaining := remaining[~passed[remaining]]).size:
+                break
+        cause = f"the search ended at its highest bound, {self.bounds[-1]:g}, without clearing it"
+        return gather(size, parts).flag(~passed, Status.BOUNDARY, cause)
+
+    def _near_unit_root(self, estimates: Estimates) -> Flags:
+        """Find the fits whose AR coefficients sum to within the usual buffer of 1.
+
+        The sum of their standard errors is at least the standard error of their sum.
+        """
+        terms = [estimates.params[name] for name in self.ar_names]
+        reach = np.sum([term.estimate + USUAL_BUFFER * term.se for term in terms], axis=0)
+        return ~(reach < 1)
+
+    def _lies_above(self, rows: Integers, bound: float) -> Flags:
+        """Check whether the estimate at the next bound lies above this one.
+
+        An AR root near 1 can stand in for a unit of d, so the only mode below a bound may be the
+        false twin of one above it.
+        """
+        if not rows.size:
+            return np.zeros(0, bool)
+        estimates, places = self.fit(rows, bound + 1)
+        above = estimates.params["d"].estimate > bound
+        return (above & (estimates.status != Status.FAILED))[places]
