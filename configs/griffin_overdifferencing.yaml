@@ -7,5 +7,5 @@ process:
   n: [100, 200, 500]
 estimators:
   - exact: {d_max: [0.5, 1.5, 2.5, 3.5]}
-  - sim.reproduce.plain_likelihood:plain_fit: {d_max: [0.5, 1.5, 2.5, 3.5]}
+  - sim.reproduce.plain_likelihood:plain_fits: {d_max: [0.5, 1.5, 2.5, 3.5]}
 figures: [bias]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
@@ -50,11 +51,37 @@ class Part:
         Yields its figures, tables and comparisons.
     data
         The names of the real series that it needs.
+    in_background
+        Whether it keeps one core busy for long and runs no study, so that it is worth a process of
+        its own.
     """
 
     exhibits: str
     make: Callable[[Workspace], Iterable[Item]]
     data: tuple[str, ...] = ()
+    in_background: bool = False
+
+    def includes(self, exhibit: str) -> bool:
+        """Whether its name, such as ``Figure 9 and Tables 1 to 3``, takes in an exhibit."""
+
+        def numbered(text: str) -> list[tuple[str, tuple[int, ...], tuple[int, ...]]]:
+            spans, kind = [], ""
+            number = r"\d+(?:\.\d+)?"
+            pattern = rf"(figure|table|example|section)|({number})(?:\s*(?:to|-)\s*({number}))?"
+            for word, first, last in re.findall(pattern, text.lower()):
+                kind = word or kind
+                if first:
+                    low, high = (tuple(map(int, end.split("."))) for end in (first, last or first))
+                    spans.append((kind, low, high))
+            return spans
+
+        if not (wanted := numbered(exhibit)):
+            return exhibit.lower() in self.exhibits.lower()
+        return any(
+            kind == its_kind and low <= its_high and its_low <= high
+            for kind, low, high in wanted
+            for its_kind, its_low, its_high in numbered(self.exhibits)
+        )
 
 
 @dataclass(frozen=True)

@@ -4,15 +4,19 @@ import re
 import shlex
 import sys
 import traceback
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from concurrent.futures import BrokenExecutor, as_completed, wait
 from dataclasses import replace
 from importlib import import_module
 from importlib.metadata import version
 from pathlib import Path
 
+from dask.system import CPU_COUNT
+
 from figures.output.files import safe_name, write_whole
 from figures.output.tables import format_table
 from figures.style.theme import save
+from sim.reproduce.background import background_processes
 from sim.reproduce.datasets.catalogue import DATASETS
 from sim.reproduce.datasets.download import download
 from sim.reproduce.datasets.loading import MissingDataError, require_file
@@ -23,6 +27,9 @@ from sim.reproduce.workspace import Workspace
 from sim.support.errors import InputError, StoppedError, StudyError
 
 _TABLE_SUFFIXES = {"csv": "csv", "latex": "tex", "html": "html"}
+
+Outcome = tuple[str, PartRecord, StudyError | None]
+"""The name of a source, the record of one of its parts, and the error that stopped that part."""
 
 
 def get_source(name: str) -> Publication:
@@ -38,18 +45,21 @@ def reproduce(
     With `fetch`, the real series that those parts need are downloaded first.
     """
     sources = {name: get_source(name) for name in names}
-    parts = [part for source in sources.values() for part in source.parts]
-    if only and not any(_includes(part, only) for part in parts):
-        known = "; ".join(part.exhibits for part in parts)
+    parts = [(name, part) for name, source in sources.items() for part in source.parts]
+    if not (wanted := [(name, part) for name, part in parts if not only or part.includes(only)]):
+        known = "; ".join(part.exhibits for _, part in parts)
         raise InputError(f"--only {only!r} is in no part. The parts are: {known}.")
     errors = []
     try:
         if fetch:
-            wanted = (part for part in parts if not only or _includes(part, only))
-            needed = dict.fromkeys(name for part in wanted for name in part.data)
-            download([DATASETS[name] for name in needed], lambda text: print(text, file=sys.stderr))
-        for name, source in sources.items():
-            errors += _reproduce_source(name, source, work, only)
+            needed = dict.fromkeys(series for _, part in wanted for series in part.data)
+            download([DATASETS[series] for series in needed], _say)
+        for name, made, error in _make_all(wanted, work):
+            if error:
+                made.error = str(error)
+                errors.append(error)
+                _say(f"Warning: {made.name} of {name} could not be made. {error}")
+            _record(made, sources[name], work.out / name)
     except OSError as error:
         raise StudyError(f"Cannot write to {work.out}: {error}") from None
     except KeyboardInterrupt:
@@ -57,57 +67,50 @@ def reproduce(
     return errors
 
 
-def _includes(part: Part, exhibit: str) -> bool:
-    """Whether a part's name, such as ``Figure 9 and Tables 1 to 3``, takes in an exhibit."""
+def _say(text: str) -> None:
+    print(text, file=sys.stderr)
 
-    def numbered(text: str) -> list[tuple[str, tuple[int, ...], tuple[int, ...]]]:
-        spans, kind = [], ""
-        number = r"\d+(?:\.\d+)?"
-        pattern = rf"(figure|table|example|section)|({number})(?:\s*(?:to|-)\s*({number}))?"
-        for word, first, last in re.findall(pattern, text.lower()):
-            kind = word or kind
-            if first:
-                low, high = (tuple(map(int, end.split("."))) for end in (first, last or first))
-                spans.append((kind, low, high))
-        return spans
 
-    if not (wanted := numbered(exhibit)):
-        return exhibit.lower() in part.exhibits.lower()
-    return any(
-        kind == its_kind and low <= its_high and its_low <= high
-        for kind, low, high in wanted
-        for its_kind, its_low, its_high in numbered(part.exhibits)
+def _make_all(parts: Sequence[tuple[str, Part]], work: Workspace) -> Iterator[Outcome]:
+    """Make each source's part, and yield its outcome as soon as this process is free to."""
+    workers = CPU_COUNT if work.workers is None else work.workers
+    apart = [pair for pair in parts if pair[1].in_background and workers > 1 and len(parts) > 1]
+    with background_processes(max(workers, 1)) as pool:
+        running = {pool.submit(_made, *pair, replace(work)) for pair in apart}
+        try:
+            for pair in parts:
+                if pair not in apart:
+                    yield _made(*pair, work)
+                finished, running = wait(running, timeout=0)
+                yield from (future.result() for future in finished)
+            yield from (future.result() for future in as_completed(running))
+        except BrokenExecutor:
+            raise StudyError(
+                "A process was killed, perhaps for want of memory. Run the same command again, "
+                "with --workers 1."
+            ) from None
+
+
+def _made(name: str, part: Part, work: Workspace) -> Outcome:
+    _say(f"{name}: {part.exhibits}")
+    (work.out / name).mkdir(parents=True, exist_ok=True)
+    made = PartRecord(
+        name=part.exhibits,
+        command=_command(name, work),
+        version=version("arfima-sim"),
+        replications=work.replications,
     )
+    return name, made, _make(part, work, work.out / name, made)
 
 
-def _reproduce_source(
-    name: str, source: Publication, work: Workspace, only: str | None
-) -> list[StudyError]:
-    folder = work.out / name
-    earlier = record.parts if (record := read_record(folder)) else {}
-    parts = {part.exhibits: earlier.get(part.exhibits) for part in source.parts}
+def _record(made: PartRecord, source: Publication, folder: Path) -> None:
+    """Add a part to what the source's folder holds from this run and earlier ones."""
+    known = (earlier.parts if (earlier := read_record(folder)) else {}) | {made.name: made}
+    parts = {part.exhibits: known.get(part.exhibits) for part in source.parts}
     record = SourceRecord(title=source.title, citation=source.citation, parts=parts)
-    errors: list[StudyError] = []
-    for part in source.parts:
-        if only and not _includes(part, only):
-            continue
-        print(f"{source.title}: {part.exhibits}", file=sys.stderr)
-        folder.mkdir(parents=True, exist_ok=True)
-        made = PartRecord(
-            name=part.exhibits,
-            command=_command(name, work),
-            version=version("arfima-sim"),
-            replications=work.replications,
-        )
-        if error := _make(part, work, folder, made):
-            made.error = str(error)
-            errors.append(error)
-            print(f"Warning: not made. {error}", file=sys.stderr)
-        record.parts[part.exhibits] = made
-        write_record(folder, record)
-        for stem, frame in (("comparisons", record.comparisons()), ("findings", record.claims())):
-            write_whole(folder / f"{stem}.csv", format_table(frame, "csv"))
-    return errors
+    write_record(folder, record)
+    for stem, frame in (("comparisons", record.comparisons()), ("findings", record.claims())):
+        write_whole(folder / f"{stem}.csv", format_table(frame, "csv"))
 
 
 def _command(name: str, work: Workspace) -> str:
@@ -138,10 +141,9 @@ def _make(part: Part, work: Workspace, folder: Path, made: PartRecord) -> StudyE
         traceback.print_exc()
         return StudyError(f"{part.exhibits}: {error!r}")
     if made.missing:
-        print(
-            f"Warning: left out, for want of {', '.join(made.missing)}. Add --download to fetch "
-            "the published series, or name a folder that holds them with --data.",
-            file=sys.stderr,
+        _say(
+            f"Warning: {part.exhibits} left out, for want of {', '.join(made.missing)}. Add "
+            "--download to fetch the published series, or name their folder with --data."
         )
     return None
 

@@ -5,7 +5,7 @@ number is set against the spread over several series, and our exhibits show a ty
 """
 
 from collections.abc import Iterator, Mapping
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -63,7 +63,7 @@ def _posteriors(work: Workspace, series: Floats, **options: Any) -> list[Posteri
     batch = Batch(series, entropy=lambda row: (row,), detailed=True)
     found = evaluate(batch, BAYES, BAYES.parse({**options, "draws": draws, "warmup": warmup}))
     assert found.posterior is not None
-    return [found.posterior(row) for row in range(len(series))]
+    return [cast(Posterior, found.posterior(row)) for row in range(len(series))]
 
 
 def _typical(series: Floats, posteriors: list[Posterior], true: tuple[int, int]) -> Floats:

@@ -70,7 +70,7 @@ def _cells(results: Results) -> Iterator[dict[str, float]]:
     bounds = {entry["label"]: entry["options"]["d_max"] for entry in results.study["estimators"]}
     for _, row in rows.iterrows():
         d_max = bounds[row["estimator"]]
-        (label,) = results.labels("plain_fit", d_max=d_max)
+        (label,) = results.labels("plain_fits", d_max=d_max)
         fits = results.fits(row["cell"], label, ["d_hat", "loglik_error", *map(se_column, STEPS)])
         # Where the recursion breaks down there is no value, which is the largest error of all.
         errors = fits["loglik_error"].fillna(np.inf)

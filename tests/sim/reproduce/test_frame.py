@@ -1,4 +1,5 @@
 import math
+import multiprocessing
 
 import pandas as pd
 import pytest
@@ -8,7 +9,10 @@ from figures.style.theme import new_figure
 from sim.cli import main
 from sim.reproduce import making
 from sim.reproduce.exhibits import NumberedPlot, NumberedTable, Part, Publication
+from sim.reproduce.griffin import introduction
+from sim.reproduce.records import read_record
 from sim.reproduce.verdicts import Claim, Comparison
+from sim.reproduce.workspace import Workspace
 from sim.support.errors import StoppedError, StudyError
 
 
@@ -64,6 +68,20 @@ def test_one_report_gathers_separate_runs(reproduce, tmp_path):
     reproduce("--only", "Table 5", name="stata")
     page = (tmp_path / "report.html").read_text("utf-8")
     assert all(text in page for text in ('id="griffin"', 'id="stata"', "a misprint"))
+
+
+def test_parts_in_the_background_are_recorded_in_the_sources_order(tmp_path, monkeypatch):
+    parts = [
+        Part("Figures 1 and 2", introduction.make, in_background=True),
+        Part("Figure 1 and Tables 4.2 to 4.10", simulated),
+    ]
+    monkeypatch.setattr(making, "get_source", lambda name: Publication(name, "Cited.", parts))
+    assert not making.reproduce(["griffin"], Workspace(tmp_path, workers=2))
+    figures, tables = read_record(tmp_path / "griffin").parts.values()
+    assert [exhibit.file for exhibit in figures.exhibits] == ["figure-1.png", "figure-2.png"]
+    assert (tmp_path / "griffin" / "figure-2.png").exists()
+    assert len(tables.comparisons) == 3
+    assert not multiprocessing.active_children()
 
 
 def test_an_exhibit_that_no_part_makes_is_bad_input(reproduce):
