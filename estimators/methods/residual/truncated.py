@@ -13,8 +13,9 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from estimators.batch import Batch
+from estimators.methods.residual.filtered import Differenced, InterpolatedProducts
 from estimators.methods.residual.information import inverse
-from estimators.optimize.coordinates import ModelParameters, Space
+from estimators.optimize.coordinates import Space
 from estimators.optimize.criterion import Criterion
 from estimators.optimize.modes import Modes, find_modes
 from estimators.optimize.reporting import wald_parameters
@@ -22,12 +23,14 @@ from estimators.optimize.starts import usual_starts
 from estimators.optimize.weights import log_widths
 from estimators.orders import ModeRule, OrderOptions
 from estimators.result import Estimates, Parameter, Status
-from estimators.support.arrays import Flags, Floats, Integers
+from estimators.support.arrays import Flags, Floats
 
 Loss = Callable[[Floats], Floats]
 """Maps the residuals' autocovariances, a row for each model, to about -2 loglik / n."""
 
-_CHUNK_VALUES = 64_000
+_LONGEST_INTERPOLATED = 2000
+# One table then serves Beran's estimator and Mayoral's, with any usual number of lags.
+_SHARED_LAGS = 10
 
 
 class TruncatedOptions(OrderOptions):
@@ -55,54 +58,6 @@ class TruncatedOptions(OrderOptions):
 
     def seconds(self, n: int) -> float:
         return 3e-7 * n * (1 + 3 * len(self.term_names)) ** 2
-
-
-@dataclass(frozen=True)
-class Differenced:
-    """The series after m whole differences, and its transform, padded for convolution."""
-
-    m: int
-    length: int
-    size: int
-    transform: np.ndarray
-
-    @classmethod
-    def of(cls, batch: Batch, m: int, mean: str) -> Self:
-        from scipy import fft
-
-        from estimators.model.filters import difference
-
-        series = batch.series
-        if mean == "zero" and m <= 0:
-            series = batch.raw / batch.scale[:, None]
-        series = difference(series, m)
-        # Summing adds an unknown constant, even where the mean is known.
-        if mean == "unknown" or m < 0:
-            series = series - series.mean(axis=1, keepdims=True)
-        size = fft.next_fast_len(2 * series.shape[1] - 1, real=True)
-        return cls(m, series.shape[1], size, fft.rfft(series, size))
-
-    def products(self, models: ModelParameters, rows: Integers, lags: int) -> Floats:
-        """The residuals' autocovariances under each model."""
-        from scipy import fft
-
-        from estimators.methods.residual.kernels import residual_products
-        from estimators.model.filters import fractional_weights
-
-        products = np.empty((len(rows), lags + 1))
-        step = max(1, _CHUNK_VALUES // self.length)
-        for start in range(0, len(rows), step):
-            part = slice(start, start + step)
-            # Finite differences and grids repeat values of d: filter each series by each once.
-            pairs, pair = np.unique(rows[part] + 1j * models.d[part], return_inverse=True)
-            values, value = np.unique(pairs.imag - self.m, return_inverse=True)
-            filtered = fft.rfft(fractional_weights(values, self.length), self.size)[value]
-            filtered *= self.transform[pairs.real.astype(np.intp)]
-            short_memory = fft.irfft(filtered, self.size, overwrite_x=True)[:, : self.length].copy()
-            products[part] = residual_products(
-                short_memory, pair, models.ar[part], models.ma[part], lags
-            )
-        return products
 
 
 @dataclass(frozen=True)
@@ -191,10 +146,15 @@ def as_estimates(batch: Batch, space: Space, best: Solution, information: Floats
 def _pieces(batch: Batch, mean: str, space: Space, loss: Loss, lags: int) -> list[Piece]:
     def piece(m: int) -> Piece:
         series = batch.shared(("truncated", m, mean), lambda: Differenced.of(batch, m, mean))
+        source: Differenced | InterpolatedProducts = series
+        if len(space.names) == 1 and batch.n <= _LONGEST_INTERPOLATED:
+            most = max(lags, _SHARED_LAGS)
+            key = "interpolated products", m, mean, most
+            source = batch.shared(key, lambda: InterpolatedProducts(series, most))
         return Piece(
             series,
             replace(space, d_min=max(space.d_min, m - 0.5), d_max=min(space.d_max, m + 0.5)),
-            lambda models, rows: -batch.n / 2 * loss(series.products(models, rows, lags)),
+            lambda models, rows: -batch.n / 2 * loss(source.products(models, rows, lags)),
         )
 
     return [piece(m) for m in range(math.floor(space.d_min + 0.5), math.ceil(space.d_max + 0.5))]
@@ -206,11 +166,11 @@ def _screened_starts(batch: Batch, pieces: list[Piece]) -> list[Floats]:
     rows = np.repeat(np.arange(batch.size), 3)
     values = np.array(
         [
-            piece.criterion(piece.space.expand(np.tile(grid, batch.size)[:, None]), rows)
+            piece.series.products(piece.space.expand(np.tile(grid, batch.size)[:, None]), rows, 0)
             for piece, grid in zip(pieces, grids, strict=True)
         ]
     ).reshape(len(pieces), batch.size, 3)
-    values = np.nan_to_num(values, nan=-np.inf)
+    values = np.nan_to_num(-batch.n / 2 * np.log(values), nan=-np.inf)
     # Missing the maximum by 0.25 costs about n pi^2 / 12 / 16 = 0.05 n; allow several times that.
     hopeful = values.max(axis=2) > values.max(axis=(0, 2)) - (0.2 * batch.n + 5)
     starts = np.take_along_axis(grids, values.argmax(axis=2), axis=1)

@@ -5,6 +5,8 @@ import pytest
 from scipy import optimize, signal, special
 
 import estimators
+from estimators.batch import Batch
+from estimators.methods.residual.filtered import Differenced, InterpolatedProducts
 from estimators.methods.residual.information import fisher_information
 from estimators.optimize.coordinates import Space
 from estimators.simulation.process import Process
@@ -109,3 +111,15 @@ def test_an_estimate_at_the_bound_says_so(name):
 def test_too_few_lags_are_refused():
     with pytest.raises(ValueError, match="Use 3 or more"):
         estimators.fit(np.arange(50.0), "mayoral", p=2, lags=2)
+
+
+@pytest.mark.parametrize("n", [15, 2000])
+@pytest.mark.parametrize("m", [-1, 0, 1])
+def test_the_interpolated_autocovariances_are_those_of_the_filter(n, m):
+    rng = np.random.default_rng(n)
+    series = Differenced.of(Batch(rng.standard_normal((3, n)).cumsum(axis=1)), m, "unknown")
+    d = m + np.r_[-0.5, 0.5, rng.uniform(-0.5, 0.5, 10)]
+    arguments = Space(-2, 2).expand(d[:, None]), np.arange(12) % 3, 4
+    direct = series.products(*arguments)
+    error = InterpolatedProducts(series, 10).products(*arguments) - direct
+    assert (abs(error) < 1e-8 * direct[:, :1]).all()
