@@ -31,8 +31,9 @@ from estimators.registry import get_method
 from estimators.result import Estimates
 from estimators.support.arrays import Floats
 
-# The prewhitening filter must leave frequency zero alone, or it could remove the level shifts.
-_LARGEST_COEFFICIENT = 0.99
+# An AR or MA root beyond this acts at the lowest frequencies, where the evidence is. Such a model
+# fits level shifts as well as it fits short memory, and its filter would remove them.
+_LARGEST_ROOT = 0.95
 
 
 class QuOptions(Options):
@@ -63,15 +64,17 @@ def _short_run_spectrum(batch: Batch, frequencies: Floats) -> Floats:
     """Fit ARFIMA(p,d,q) with p and q up to 1, and return the ARMA spectrum of the best by AIC."""
     whittle = get_method("whittle")
     best = np.full(batch.size, -np.inf)
-    terms = {"ar1": np.zeros((batch.size, 1)), "ma1": np.zeros((batch.size, 1))}
+    chosen = np.zeros((2, batch.size))
     for p, q in product((0, 1), repeat=2):
-        options = whittle.parse({"p": p, "q": q, "d_min": -0.5, "d_max": 1.0, "differences": 0})
-        fits = evaluate(batch, whittle, options)
-        better = fits.loglik - p - q > best
-        best[better] = fits.loglik[better] - p - q
-        for name, values in terms.items():
-            values[better, 0] = fits.params[name].estimate[better] if name in fits.params else 0
-    ar, ma = (values.clip(-_LARGEST_COEFFICIENT, _LARGEST_COEFFICIENT) for values in terms.values())
+        fits = evaluate(
+            batch, whittle, whittle.parse({"p": p, "q": q, "d_min": -0.5, "d_max": 0.5})
+        )
+        columns = fits.columns()
+        ar, ma = (columns.get(name, np.zeros(batch.size)) for name in ("ar1_hat", "ma1_hat"))
+        score = fits.loglik - p - q
+        better = (score > best) & (ar < _LARGEST_ROOT) & (-ma < _LARGEST_ROOT)
+        best[better], chosen[:, better] = score[better], (ar[better], ma[better])
+    ar, ma = chosen[..., None]
     return polynomial_gain(ma, frequencies) / polynomial_gain(-ar, frequencies)
 
 

@@ -173,6 +173,6 @@ EXACT_LOCAL_WHITTLE = Method(
     estimate=with_shared_options(_estimate),
     seconds=lambda n, options: 2e-7 * n,
     min_length=_shortest,
-    version=2,
+    version=lambda options: 2 if (options.mean, options.weight) == ("unknown", "fixed") else 1,
     correction="the weight of its estimate of the mean is now held at the first step",
 )

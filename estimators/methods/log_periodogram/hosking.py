@@ -52,6 +52,8 @@ class HoskingOptions(LowFrequencyOptions, OrderOptions):
 
     @model_validator(mode="after")
     def _check_base(self) -> Self:
+        if self.polynomial and self.base != "gph":
+            raise ValueError("polynomial works only with base gph")
         self.base_options()
         return self
 

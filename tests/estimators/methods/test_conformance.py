@@ -23,6 +23,12 @@ VARIANTS = [
     ("local_whittle", {"taper": "hurvich_chen"}),
     ("local_whittle", {"taper": "kolmogorov"}),
     ("exact_local_whittle", {"trend": 1}),
+    ("exact_local_whittle", {"weight": "moving"}),
+    ("exact_local_whittle", {"mean": "sample", "m": 100}),
+    ("local_whittle", {"contamination": "shifts", "alpha": 0.8}),
+    ("local_whittle", {"m": 100, "trend": 2}),
+    ("gph", {"polynomial": 1, "alpha": 0.8}),
+    ("robinson", {"m": 100, "trend": 1, "d_max": 0.9}),
     ("rescaled_range", {"statistic": "hurst_k"}),
 ]
 CASES = {name: (name, SHORT.get(name, {})) for name in METHODS} | {

@@ -91,3 +91,11 @@ def test_wavelet_is_unbiased_on_coarse_octaves(d):
 def test_impossible_scales_are_refused(name, options, message):
     with pytest.raises(ValueError, match=message):
         estimators.fit(Y, name, **options)
+
+
+@pytest.mark.parametrize("statistic", ["regression", "hurst_k"])
+def test_the_rescaled_range_notes_its_ceiling(statistic):
+    low, high = (sample(Process(n=1000, d=d), 1, range(20)) for d in (0.1, 1.5))
+    fits = estimators.fit_many(np.vstack([low, high]), "rescaled_range", statistic=statistic)
+    assert fits["message"].str.contains("ceiling").tolist() == [False] * 20 + [True] * 20
+    assert "ceiling" in estimators.fit(high[0], "rescaled_range", statistic=statistic).summary()
