@@ -12,7 +12,7 @@ from pathlib import Path
 
 import psutil
 
-from figures.data.row_files import read_footer
+from figures.data.row_files import open_rows
 from sim.config import load_study
 from sim.design.study import BLOCK
 from sim.storage.store import Store
@@ -161,14 +161,10 @@ def _file_costs(folder: Path, repeats: int = 20) -> dict[str, float]:
         for _ in range(repeats):
             slot.add(last)
         found[f"Adding rows to a file of {rows:,}"] = (time.process_time() - began) / repeats
-    # Footers are remembered by path, so each is read under a new name.
-    names = [folder / f"link-{k}" for k in range(10 * repeats)]
-    for name in names:
-        name.symlink_to(slot.path)
     began = time.process_time()
-    for name in names:
-        read_footer(name)
-    found["Finding which rows a file holds"] = (time.process_time() - began) / len(names)
+    for _ in range(repeats):
+        open_rows(slot.path)
+    found[f"Checking a file of {BLOCK:,} rows"] = (time.process_time() - began) / repeats
     return found
 
 

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
-# Any other number that a method gives goes into the map `extra`, so the schema never changes.
+# Any other number that a method gives goes into the list `extra`, so the schema never changes.
 NUMBERS = (
     *columns_of("d"),
     "d_max",
@@ -71,6 +71,13 @@ class Fits:
         return self.status == np.uint8(Status.FAILED)
 
     @property
+    def internal_errors(self) -> Flags:
+        """Which fits failed by a fault of ours, and so say nothing of the estimator."""
+        flags = self.failed
+        flags[flags] = [message.startswith("internal error") for message in self.message[flags]]
+        return flags
+
+    @property
     def parameters(self) -> list[str]:
         return [name.removesuffix("_hat") for name in self.numbers if name.endswith("_hat")]
 
@@ -109,7 +116,7 @@ def to_fits(table: pa.Table) -> Fits:
     columns = {name: table[name].combine_chunks() for name in table.column_names}
     status, message = columns.pop("status"), columns.pop("message")
     replication = _numpy(columns.pop("replication"), np.int64)
-    extra = _from_map(columns.pop("extra")) if "extra" in columns else {}
+    extra = _from_entries(columns.pop("extra")) if "extra" in columns else {}
     numbers = {
         name: _numpy(values, np.float64)
         for name, values in columns.items()
@@ -145,11 +152,12 @@ def _numpy(array: pa.Array, kind: type) -> NDArray[Any]:
     return np.where(present, values, np.nan)
 
 
-def _from_map(extra: pa.MapArray) -> dict[str, Floats]:
-    if not len(extra.keys):
+def _from_entries(extra: pa.ListArray) -> dict[str, Floats]:
+    """Spread each row's pairs of a name and a value into columns. Format 1's map is such a list."""
+    if not len(extra.values):
         return {}
-    keys = extra.keys.dictionary_encode()
+    names, numbers = extra.values.field(0).dictionary_encode(), extra.values.field(1)
     rows = np.repeat(np.arange(len(extra)), np.diff(_numpy(extra.offsets, np.int32)))
-    values = np.full((len(keys.dictionary), len(extra)), np.nan)
-    values[_numpy(keys.indices, np.int32), rows] = _numpy(extra.items, np.float64)
-    return dict(zip(keys.dictionary.to_pylist(), values, strict=True))
+    values = np.full((len(names.dictionary), len(extra)), np.nan)
+    values[_numpy(names.indices, np.int32), rows] = _numpy(numbers, np.float64)
+    return dict(zip(names.dictionary.to_pylist(), values, strict=True))

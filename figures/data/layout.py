@@ -11,12 +11,16 @@ from figures.output.files import file_stem
 MANIFEST = "study.json"
 ESTIMATES = "estimates"
 SUMMARY = "summary.parquet"
+REPORT = "report.html"
+FIGURES = "figures"
 SUPERSEDED = "superseded"
 CODE = "code"
 WORK = ".work"
 
+# Replications in one file. Part of the results format: it decides which file holds a row.
+BLOCK = 25_000
 
-_ROW_FILE = re.compile(r"d.*-([0-9a-f]{12})-.*-([0-9a-f]{12})-(\d{1,4})\.parquet")
+_ROW_FILE = re.compile(r"d[-+.e\d]+-n\d+-([0-9a-f]{12})-.*-([0-9a-f]{12})-(\d{1,4})\.parquet")
 
 
 def row_file_name(
@@ -34,12 +38,12 @@ def name_parts(name: str) -> tuple[str, str, int] | None:
 
 
 def row_file_names(folder: Path) -> list[str]:
-    """List the files of ``estimates/`` that a Parquet reader would open."""
+    """List the files of ``estimates/`` that some Parquet reader would open."""
     try:
         names = os.listdir(folder / ESTIMATES)  # noqa: PTH208 (no Path for each of many)
     except (FileNotFoundError, NotADirectoryError):
         return []
-    return sorted(name for name in names if not name.startswith((".", "_")))
+    return sorted(n for n in names if n.endswith(".parquet") or not n.startswith((".", "_")))
 
 
 def process_column(name: str) -> str:

@@ -8,15 +8,18 @@ from typing import Any
 from estimators.support.text import printable
 from figures.data.errors import InputError
 from figures.data.layout import MANIFEST
+from figures.output.files import retrying
 
-FORMAT = 1
+FORMAT = 2
+
+_KINDS = {"seed": int, "level": float, "cells": list, "estimators": list, "runs": list}
 
 
 def read_manifest(folder: Path) -> dict[str, Any]:
     """Read the manifest. A folder of a later format is refused before anything can touch it."""
     path = folder / MANIFEST
     try:
-        manifest = json.loads(path.read_bytes())
+        manifest = json.loads(retrying(path.read_bytes))
         found = manifest["format"]
     except (FileNotFoundError, NotADirectoryError):
         raise _no_study(folder) from None
@@ -24,12 +27,13 @@ def read_manifest(folder: Path) -> dict[str, Any]:
         raise InputError(f"Cannot read {path}: {error.strerror}.") from None
     except (ValueError, KeyError, TypeError):
         raise damaged_manifest(folder) from None
-    if found != FORMAT:
+    if found not in range(1, FORMAT + 1):
         raise InputError(
             f"{folder} has results of format {found!r}, and this release knows formats up to "
             f"{FORMAT}. Upgrade arfima-sim to a newer version; the folder is untouched."
         )
-    if not manifest.keys() >= {"seed", "level", "cells", "estimators", "runs"}:
+    whole = all(isinstance(manifest.get(key), kind) for key, kind in _KINDS.items())
+    if not whole or not all(isinstance(run, dict) for run in manifest["runs"]):
         raise damaged_manifest(folder)
     return dict(manifest)
 

@@ -1,6 +1,5 @@
 """A results folder, as the figures read it."""
 
-import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
@@ -11,8 +10,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import pyarrow as pa
-import pyarrow.parquet as pq
 
+from figures.data.checksums import open_checked
 from figures.data.errors import FigureError, InputError
 from figures.data.filters import matching
 from figures.data.fits import Fits, as_frame
@@ -25,7 +24,7 @@ from figures.data.layout import (
     row_file_names,
 )
 from figures.data.manifest import read_manifest
-from figures.data.row_files import METADATA_KEY, read_fits, stamp_of
+from figures.data.row_files import RowFile, stamp_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,7 +80,7 @@ class Results:
     def fits(self, cell: str, estimator: str, columns: Sequence[str]) -> pd.DataFrame:
         """Read some columns of one estimator's rows in one cell, in order of replication."""
         files = self._files.get((cell, estimator), [])
-        parts = [fits for file in files if (fits := read_fits(*file, columns)) is not None]
+        parts = [fits for file in files if (fits := file.read(columns)) is not None]
         joined = Fits.join(parts or [Fits.from_records(np.zeros(0, np.intp), [])])
         shared = self._shared[cell, estimator] if parts else {}
         return pd.DataFrame(
@@ -114,13 +113,13 @@ class Results:
         }
 
     @cached_property
-    def _files(self) -> dict[tuple[str, str], list[tuple[Path, str]]]:
-        """The path and the stamp of each file that a cell and an estimator may have."""
+    def _files(self) -> dict[tuple[str, str], list[RowFile]]:
+        """The files that a cell and an estimator may have."""
         blocks: dict[tuple[str, str], set[int]] = {}
         for parts in filter(None, map(name_parts, row_file_names(self.folder))):
             blocks.setdefault(parts[:2], set()).add(parts[2])
         entries = {entry["label"]: entry for entry in self.study["estimators"]}
-        files: dict[tuple[str, str], list[tuple[Path, str]]] = {}
+        files: dict[tuple[str, str], list[RowFile]] = {}
         for cell in self.study["cells"]:
             for entry in map(entries.__getitem__, cell["estimators"]):
                 version = f"{cell['version']}/{entry['version']}"
@@ -129,7 +128,9 @@ class Results:
                     row_file_name, cell["process"], cell["key"], entry["method"], entry["key"]
                 )
                 files[cell["cell"], entry["label"]] = [
-                    (self.folder / ESTIMATES / name(block), stamp)
+                    RowFile(
+                        self.folder / ESTIMATES / name(block), stamp, cell["cell"], entry["label"]
+                    )
                     for block in sorted(blocks.get((cell["key"], entry["key"]), ()))
                 ]
         return files
@@ -148,12 +149,11 @@ def read_results(folder: ResultsOrFolder) -> Results:
     except InputError as error:
         raise FigureError(str(error)) from None
     try:
-        with pq.ParquetFile(path / SUMMARY) as file:
-            table = file.read(use_threads=False)
-    except (OSError, pa.ArrowException):
+        file, notes = open_checked((path / SUMMARY).read_bytes())
+        table = file.read(use_threads=False)
+    except (OSError, ValueError, pa.ArrowException):
         raise FigureError(
             f"{path} has no readable summary.parquet. Write it and the figures with: "
             f"python -m sim figures {path}"
         ) from None
-    extras = json.loads((table.schema.metadata or {}).get(METADATA_KEY, b"{}"))
-    return Results(path, study, as_frame(table), extras.get("causes", ()))
+    return Results(path, study, as_frame(table), notes.get("causes", ()))

@@ -1,40 +1,49 @@
-"""Reading one file of ``estimates/``, and judging whether it is whole and up to date."""
+"""Reading one file of ``estimates/``, and the one judgement of whether its rows can be trusted."""
 
-import errno
 import hashlib
-import json
-import os
-from collections.abc import Callable, Iterable
+import zlib
+from collections.abc import Iterable
 from dataclasses import dataclass
+from enum import StrEnum
 from functools import lru_cache
 from pathlib import Path
-from typing import TypeVar
+from typing import Any
 
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from figures.data.checksums import open_checked
 from figures.data.errors import StudyError
 from figures.data.fits import Fits, stored_columns, to_fits
-
-METADATA_KEY = b"arfima_sim"
-
-Value = TypeVar("Value")
+from figures.data.layout import BLOCK, name_parts
+from figures.output.files import retrying
 
 
-class DamagedFileError(StudyError):
-    """A file of rows that cannot be read."""
+class Fault(StrEnum):
+    """Why a file's rows do not count."""
 
-    def __init__(self, path: Path) -> None:
-        super().__init__(path)
-        self.path = path
-
-    def __str__(self) -> str:
-        return f"{self.path} is damaged. Delete it, and run the study again to make its rows."
+    MISSING = "missing"
+    DAMAGED = "damaged"
+    STRAY = "not a file of this study"
+    FOREIGN = "holds the rows of another file"
+    OUT_OF_DATE = "out of date"
 
 
 @dataclass(frozen=True)
 class Footer:
-    """What a file says of itself, so that planning never reads rows."""
+    """What a file says of itself.
+
+    Attributes
+    ----------
+    version
+        The versions of the cell and of the estimator, with a slash between them.
+    cell, label
+        The names of the cell and of the estimator that its rows carry.
+    held, failed, internal_errors
+        The replications that it has, those that failed, and those that failed by our own fault.
+    name, schema
+        The name that it was written under, and a digest of its columns. Format 1 has neither.
+    """
 
     seed: int
     level: float
@@ -43,10 +52,41 @@ class Footer:
     label: str
     held: tuple[range, ...]
     failed: tuple[range, ...]
+    internal_errors: tuple[range, ...]
+    name: str | None
+    schema: str | None
+    checksum: str
 
     @property
     def stamp(self) -> str:
         return stamp_of(self.seed, self.level, self.version)
+
+
+@dataclass(frozen=True)
+class RowFile:
+    """A file's place, with the stamp and the names that a study expects of it."""
+
+    path: Path
+    stamp: str
+    cell: str
+    label: str
+
+    def judge(self) -> Footer | Fault:
+        """Return the footer of a file that is whole and up to date, or else what is wrong."""
+        footer = inspect(self.path)
+        return footer if isinstance(footer, Fault) else self._fault(footer) or footer
+
+    def read(self, numbers: Iterable[str] | None = None) -> Fits | None:
+        """Read the rows with all their numbers, or at least those named; None if it has a fault."""
+        opened = open_rows(self.path)
+        if isinstance(opened, Fault) or self._fault(opened[1]):
+            return None
+        return to_fits(opened[0].read(stored_columns(numbers), use_threads=False))
+
+    def _fault(self, footer: Footer) -> Fault | None:
+        if footer.name is None and (footer.cell, footer.label) != (self.cell, self.label):
+            return Fault.FOREIGN
+        return None if footer.stamp == self.stamp else Fault.OUT_OF_DATE
 
 
 def stamp_of(seed: int, level: float, version: str) -> str:
@@ -54,78 +94,68 @@ def stamp_of(seed: int, level: float, version: str) -> str:
     return hashlib.sha256(f"{seed} {level!r} {version}".encode()).hexdigest()[:12]
 
 
-def read_footer(path: Path) -> Footer | None:
-    """Return a file's footer, or None if there is no such file."""
-
-    def footer() -> Footer:
-        found = path.stat()
-        return _cached_footer(str(path), found.st_ino, found.st_size, found.st_mtime_ns)
-
-    return _attempt(path, footer)
-
-
-def current_footer(path: Path, stamp: str) -> Footer | None:
-    """Return a file's footer, or None unless the file is there, whole and has this stamp."""
+def inspect(path: Path) -> Footer | Fault:
+    """Judge a file by itself, whatever study it may be of. Each process reads it only once."""
     try:
-        footer = read_footer(path)
-    except DamagedFileError:
-        return None
-    return footer if footer and footer.stamp == stamp else None
+        found = retrying(path.stat)
+    except OSError:
+        return _inspect(path)
+    return _remembered(path, found.st_ino, found.st_size, found.st_mtime_ns, found.st_ctime_ns)
 
 
-def read_fits(path: Path, stamp: str, numbers: Iterable[str] | None = None) -> Fits | None:
-    """Read a file's rows, with all their numbers or at least those named.
-
-    The result is None if `current_footer` is. Damage that the footer does not show raises
-    DamagedFileError.
-    """
-
-    def rows() -> Fits | None:
-        with (
-            path.open("rb") as source,
-            pq.ParquetFile(
-                source, read_dictionary=["status", "message"], page_checksum_verification=True
-            ) as file,
-        ):
-            if _footer(file.metadata).stamp != stamp:
-                return None
-            return to_fits(file.read(stored_columns(numbers), use_threads=False))
-
-    return _attempt(path, rows) if current_footer(path, stamp) else None
-
-
-def _attempt(path: Path, read: Callable[[], Value], tries: int = 3) -> Value | None:
-    """Tell a damaged file, whose rows must be made again, from one that is out of reach."""
+def open_rows(path: Path) -> tuple[pq.ParquetFile, Footer] | Fault:
+    """Read a whole file into memory and check it. One that is out of reach raises StudyError."""
+    if (parts := name_parts(path.name)) is None:
+        return Fault.STRAY
     try:
-        return read()
-    except FileNotFoundError:
-        return None
+        content = retrying(path.read_bytes)
+    except (FileNotFoundError, NotADirectoryError):
+        return Fault.MISSING
+    except IsADirectoryError:
+        return Fault.STRAY
+    except OSError as error:
+        raise StudyError(f"Cannot read {path}: {error.strerror}.") from None
+    try:
+        file, notes = open_checked(content, read_dictionary=["status", "message"])
+        if "checksum" not in notes:
+            _check_format_1(file, notes)
+            notes["checksum"] = f"{zlib.crc32(content):08x}"
+        footer = _footer(notes)
+        in_its_block = footer.held[0].start // BLOCK == parts[2]
     except MemoryError:
         raise
-    except (OSError, pa.ArrowException, KeyError, TypeError, ValueError) as error:
-        code = getattr(error, "errno", None)
-        if code is None:
-            raise DamagedFileError(path) from None
-        if code == errno.ESTALE and tries:  # On NFS, another machine replaced it meanwhile.
-            return _attempt(path, read, tries - 1)
-        raise StudyError(f"Cannot read {path}: {os.strerror(code)}.") from None
+    except (OSError, pa.ArrowException, LookupError, TypeError, ValueError):
+        return Fault.DAMAGED
+    return (file, footer) if in_its_block and footer.name in (None, path.name) else Fault.FOREIGN
 
 
-@lru_cache(maxsize=50_000)
-def _cached_footer(path: str, *identity: int) -> Footer:
-    with Path(path).open("rb") as file:
-        return _footer(pq.read_metadata(file))
+def _inspect(path: Path) -> Footer | Fault:
+    opened = open_rows(path)
+    return opened if isinstance(opened, Fault) else opened[1]
 
 
-def _footer(metadata: pq.FileMetaData) -> Footer:
-    stored = json.loads(metadata.metadata[METADATA_KEY])
-    held, failed = (tuple(range(*ends) for ends in stored[key]) for key in ("held", "failed"))
+@lru_cache(maxsize=200_000)
+def _remembered(path: Path, *identity: int) -> Footer | Fault:
+    return _inspect(path)
+
+
+def _check_format_1(file: pq.ParquetFile, notes: dict[str, Any]) -> None:
+    """Read every page, which checks its checksum, and compare the rows with the footer's list."""
+    fits = to_fits(file.read(use_threads=False).select(stored_columns(None)))
+    listed = [number for ends in notes["held"] for number in range(*ends)]
+    if "name" in notes or fits.replication.tolist() != listed:
+        raise ValueError("the rows are not those that the footer lists")
+
+
+def _footer(notes: dict[str, Any]) -> Footer:
+    def spans(key: str) -> tuple[range, ...]:
+        return tuple(range(*ends) for ends in notes.get(key, ()))
+
     return Footer(
-        stored["seed"],
-        stored["level"],
-        stored["version"],
-        stored["cell"],
-        stored["label"],
-        held,
-        failed,
+        **{key: notes[key] for key in ("seed", "level", "version", "cell", "label", "checksum")},
+        held=spans("held"),
+        failed=spans("failed"),
+        internal_errors=spans("internal_errors"),
+        name=notes.get("name"),
+        schema=notes.get("schema"),
     )

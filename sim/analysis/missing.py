@@ -3,11 +3,13 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
+from enum import Enum, auto
 from functools import partial
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
+from figures.data.row_files import Footer
 from sim.analysis.precision import replications_needed
 from sim.design.shards import shares
 from sim.design.study import Cell, Study
@@ -19,18 +21,38 @@ from sim.support.spans import Spans
 Mapper = Callable[[Callable[[Any], Any], Sequence[Any]], Iterable[Any]]
 
 
+class Retry(Enum):
+    """Which of the stored failures are to be fitted again."""
+
+    NONE = auto()
+    INTERNAL_ERRORS = auto()
+    ALL = auto()
+
+    @classmethod
+    def at_start(cls, retry_failed: bool) -> "Retry":
+        """Return what a run tries again in its first pass. Later passes try nothing again."""
+        return cls.ALL if retry_failed else cls.INTERNAL_ERRORS
+
+    def lacking(self, wanted: Spans, footer: Footer | None) -> Spans:
+        """Return the wanted replications that a file with this footer still needs."""
+        if footer is None:
+            return wanted
+        again = {Retry.INTERNAL_ERRORS: footer.internal_errors, Retry.ALL: footer.failed}
+        return spans.without(wanted, spans.without(footer.held, again.get(self, ())))
+
+
 @dataclass(frozen=True)
 class Task:
     """Some replications, all in one block, for each of the cell's estimators.
 
-    With `retry_failed`, rows that are on disk as failures are fitted again. A task that is still
-    going after `time_limit` seconds was misjudged: it writes what it has and hands the rest back.
+    A task that is still going after `time_limit` seconds was misjudged: it writes what it has and
+    hands the rest back.
     """
 
     store: Store
     cell: Cell
     replications: Spans
-    retry_failed: bool = False
+    retry: Retry = Retry.NONE
     time_limit: float = 10.0
 
     @property
@@ -56,25 +78,15 @@ def wanted_replications(
     return {cell.key: count for cell, count in zip(cells, mapper(needed, cells), strict=True)}
 
 
-def missing_tasks(
-    store: Store, cell: Cell, wanted: range, retry_failed: bool = False
-) -> list[Task]:
+def missing_tasks(store: Store, cell: Cell, wanted: range, retry: Retry) -> list[Task]:
     """List a task for each block and set of estimators, so that no series is made twice."""
     tasks = []
     for slots in zip(*(store.slots(cell, each, wanted) for each in cell.estimators), strict=True):
         whole = (spans.overlap(slots[0].span, wanted),)
-        lacking = []
-        for slot in slots:
-            footer = slot.footer()
-            done = (
-                spans.without(footer.held, footer.failed if retry_failed else ()) if footer else ()
-            )
-            lacking.append(spans.without(whole, done))
+        lacking = [retry.lacking(whole, slot.footer()) for slot in slots]
         for members, replications in _by_members(lacking).items():
             estimators = tuple(cell.estimators[k] for k in members)
-            tasks.append(
-                Task(store, replace(cell, estimators=estimators), replications, retry_failed)
-            )
+            tasks.append(Task(store, replace(cell, estimators=estimators), replications, retry))
     return tasks
 
 
@@ -98,12 +110,12 @@ def missing_shards(study: Study, folder: Path, total: int, retry_failed: bool = 
     """List the shards, counted from 1, that have work left in a prepared folder."""
     store = Store(folder, study.seed, study.level)
     wanted = wanted_replications(study, store, study.cells)
-    cells = {cell.key: cell for cell in study.cells}
+    cells, retry = {cell.key: cell for cell in study.cells}, Retry.at_start(retry_failed)
     return [
         index
         for index, share in enumerate(shares(study, total), 1)
         if any(
-            missing_tasks(store, cells[key], range(s.start, min(s.stop, wanted[key])), retry_failed)
+            missing_tasks(store, cells[key], range(s.start, min(s.stop, wanted[key])), retry)
             for key, s in share.items()
         )
     ]

@@ -65,9 +65,7 @@ def load(folder: str | Path, columns: Sequence[str] | None = None, **filters: An
                 shared.append(constants(cell, estimator))
                 parts.append(_matching_rows(fits, filters))
             elif slot.path.exists():
-                warnings.warn(
-                    f"{slot.path} is damaged or out of date, and is left out.", stacklevel=2
-                )
+                warnings.warn(f"{slot.path} is left out: {slot.file.judge()}.", stacklevel=2)
     sizes, joined = [len(part) for part in parts[1:]], Fits.join(parts)
     del parts
 

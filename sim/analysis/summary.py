@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 import re
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
@@ -13,18 +12,19 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.parquet as pq
 
 from estimators.result import STATUS_NAMES
+from figures.data.checksums import open_checked, with_checksum
 from figures.data.fits import Fits, as_frame
-from figures.data.layout import ESTIMATES, SUMMARY, WORK, process_column
-from figures.data.row_files import METADATA_KEY
+from figures.data.layout import SUMMARY, WORK, process_column
+from figures.data.row_files import Footer
 from sim.analysis.causes import Cause, causes_of, grouped
 from sim.analysis.measures import MEASURES, Performance
 from sim.analysis.missing import Mapper, wanted_replications
 from sim.design.study import BLOCK, Cell, Estimator, Study
 from sim.storage.columns import CELL_FIELDS, ESTIMATOR_FIELDS, constants
 from sim.storage.files import write_in
+from sim.storage.inventory import Inventory
 from sim.storage.manifest import describe, stored_study
 from sim.storage.store import Store
 from sim.support.keys import canonical, digest
@@ -64,25 +64,20 @@ def current_summary(study: Study, folder: Path, mapper: Mapper = map) -> pa.Tabl
     """Return the stored summary if no file has changed since, or else make and store a new one."""
     store = Store(folder.absolute(), study.seed, study.level)
     state = _state(study, store)
-    with (
-        suppress(OSError, ValueError, KeyError, TypeError),
-        pq.ParquetFile(folder / SUMMARY) as file,
-    ):
-        if json.loads(file.schema_arrow.metadata[METADATA_KEY])["state"] == state:
+    with suppress(OSError, ValueError, KeyError):
+        file, notes = open_checked((folder / SUMMARY).read_bytes())
+        if notes["state"] == state and notes["checksum"]:
             return file.read(use_threads=False)
     wanted, extents = wanted_replications(study, store, study.cells, mapper), store.extents()
     jobs = [(cell, wanted[cell.key], extents.get(cell.key, 0)) for cell in study.cells]
     cells = list(mapper(partial(_summarize_cell, store), jobs))
     causes = grouped(cause for _, found in cells for cause in found)
     notes = {"state": state, "causes": [asdict(c) | {"replay": c.replay(folder)} for c in causes]}
-    schema = SCHEMA.with_metadata({METADATA_KEY: json.dumps(notes)})
-    table = pa.Table.from_pylist([row for rows, _ in cells for row in rows], schema)
+    table = pa.Table.from_pylist([row for rows, _ in cells for row in rows], SCHEMA)
     # A folder that one may only read can still be summarised.
     with suppress(OSError):
-        sink = pa.BufferOutputStream()
-        pq.write_table(table, sink)
         (folder / WORK).mkdir(exist_ok=True)
-        write_in(folder, folder / SUMMARY, memoryview(sink.getvalue()))
+        write_in(folder, folder / SUMMARY, with_checksum(table, notes))
     return table
 
 
@@ -161,9 +156,6 @@ def _state(study: Study, store: Store) -> str:
     description = describe(study)
     design = [description[key] for key in ("replications", "precision", "cells")]
     estimators = [(each.label, each.key, each.version) for each in study.estimators]
-    files = []
-    for name in store.names():
-        with suppress(FileNotFoundError):
-            found = (store.folder / ESTIMATES / name).stat()
-            files.append(f"{name} {found.st_size} {found.st_mtime_ns}")
+    verdicts = map(Inventory(study, store).judge, store.names())
+    files = [(each.name, each.checksum) for each in verdicts if isinstance(each, Footer)]
     return digest(canonical([_VERSION, str(store.folder), design, estimators, files]))

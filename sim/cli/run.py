@@ -12,6 +12,7 @@ import click
 from sim.design.settings import Settings, as_shard
 from sim.runner.stopping import Stop
 from sim.support.errors import InputError, StoppedError
+from sim.support.paths import local_path
 
 if TYPE_CHECKING:
     import pyarrow as pa
@@ -22,7 +23,12 @@ if TYPE_CHECKING:
 
 @click.command("run")
 @click.argument("config")
-@click.option("--out", type=Path, metavar="DIR", help="The results folder  [default: results/NAME]")
+@click.option(
+    "--out",
+    callback=lambda context, option, given: None if given is None else local_path(given),
+    metavar="DIR",
+    help="The results folder  [default: results/NAME]",
+)
 @click.option("--replications", type=float, metavar="N", help="In place of the config's.")
 @click.option(
     "--workers",
@@ -102,4 +108,4 @@ def run_and_print(
         for note in warnings_of(study, folder, rows):
             click.echo(note, err=True)
 
-    run_study(study, folder, settings, connect, show)
+    run_study(study, folder, settings, connect, show, strict=True)

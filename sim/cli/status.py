@@ -26,13 +26,13 @@ def command(folder: Path, everything: bool) -> None:
     ]
     if found.study.precision and not found.complete:
         lines.append("More rounds may follow these, until the precision is met.")
-    if found.faults:
-        # Damaged files come first, since files that a stopped run has not reached are expected.
-        faults = sorted(found.faults.items(), key=lambda item: item[1] != "damaged")
-        shown = faults if everything else faults[:_MOST_FILES]
-        lines += ["", "Files that lack rows:", *(f"  estimates/{n}: {why}" for n, why in shown)]
-        if len(shown) < len(faults):
-            lines.append(f"  and {len(faults) - len(shown):,} more (--all names them)")
+    # A damaged file is news; one that a stopped run has not reached is not.
+    faults = sorted(found.faults.items(), key=lambda item: item[1].startswith(("missing", "has ")))
+    lines += _file_list("Files that lack rows:", faults, everything)
+    strays = list(found.strays.items())
+    lines += _file_list("Files that the next run will move to superseded/:", strays, everything)
+    if found.summary_is_damaged:
+        lines += ["", "summary.parquet is damaged. The next run or summary will write it again."]
     for status, heading in _HEADINGS.items():
         causes = [cause for cause in found.causes if cause.status == status]
         lines += ["", f"{heading}:"] if causes else []
@@ -44,7 +44,17 @@ def command(folder: Path, everything: bool) -> None:
     again = run_command(found.study, folder)
     if not found.complete:
         lines += ["", f"To compute what is missing: {again or 'call sim.run again'}"]
-    if found.failed:
+    if found.internal_errors:
+        lines += ["", f"The next run will try the {found.internal_errors:,} internal errors again."]
+    if found.failed > found.internal_errors:
         retry = f"{again} --retry-failed" if again else "call sim.run with retry_failed=True"
         lines += ["", f"To fit the failures again: {retry}"]
     click.echo("\n".join(map(printable, lines)))
+
+
+def _file_list(heading: str, faults: list[tuple[str, str]], everything: bool) -> list[str]:
+    shown = faults if everything else faults[:_MOST_FILES]
+    lines = [f"  estimates/{name}: {fault}" for name, fault in shown]
+    if len(shown) < len(faults):
+        lines.append(f"  and {len(faults) - len(shown):,} more (--all names them)")
+    return ["", heading, *lines] if lines else []

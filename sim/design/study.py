@@ -9,14 +9,12 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from figures.data.layout import BLOCK as BLOCK
 from figures.output.files import file_stem
 from sim.usercode.function import Call
 
 if TYPE_CHECKING:
     from sim.design.cluster import ClusterSettings
-
-# Replications in one file. Part of the results format: it decides which file holds a row.
-BLOCK = 25_000
 
 
 @dataclass(frozen=True)

@@ -1,47 +1,62 @@
 """Make a folder ready for a study, without losing anything that it holds."""
 
 import pickle
-from collections.abc import Mapping
-from contextlib import suppress
+from collections.abc import Callable, Collection, Mapping
 from pathlib import Path
 from typing import Any
 
-from figures.data.layout import CODE, ESTIMATES, MANIFEST, SUMMARY, SUPERSEDED, WORK, name_parts
+from figures.data.layout import CODE, ESTIMATES, MANIFEST, REPORT, SUMMARY, WORK, name_parts
 from figures.data.manifest import read_manifest
-from figures.data.row_files import DamagedFileError, read_footer
-from sim.analysis.status import survey
+from figures.data.row_files import Footer, inspect
 from sim.design.study import Study
+from sim.runner.tidying import bring_back, tidy
 from sim.storage.files import refresh, remove_abandoned, write_in, writing
+from sim.storage.inventory import Inventory
 from sim.storage.locks import file_lock
-from sim.storage.manifest import describe, write_manifest
-from sim.storage.store import Slot, Store, set_aside
+from sim.storage.manifest import describe, stored_study, write_manifest
+from sim.storage.store import Store
+from sim.storage.superseded import withdraw_outputs
 from sim.support.errors import InputError
 from sim.usercode.function import UserFunction
 
 
-def prepare(study: Study, folder: Path, whole: bool = True) -> Store:
-    """Refuse a conflict; else record the study, and set aside the rows that it makes obsolete.
+def prepare(
+    study: Study,
+    folder: Path,
+    say: Callable[[str], None] = lambda note: None,
+    cell_keys: Collection[str] | None = None,
+) -> Store:
+    """Refuse a conflict; else record the study, and set aside the files that it cannot use.
 
-    Without `whole`, the files are looked at only if the study has changed, which spares a shared
-    file system when a thousand shards start.
+    `say` is told of each. With `cell_keys`, the files of other cells are read only if the study
+    has changed, which spares a shared file system when a thousand shards start.
     """
     store = Store(folder.absolute(), study.seed, study.level)
-    description = describe(study)
     with writing(folder):
         _earlier_manifest(store, folder)
         for name in (WORK, ESTIMATES):
             (folder / name).mkdir(parents=True, exist_ok=True)
         with file_lock(folder, MANIFEST):
-            earlier = _earlier_manifest(store, folder)
-            changed = any(earlier.get(key) != value for key, value in description.items())
-            if changed:
-                discard_summary(folder)
-            if changed or whole:
-                _save_code(study, folder)
-                _reconcile(study, store)
-                remove_abandoned(folder)
-            if changed:
-                write_manifest(folder, description | {"runs": earlier.get("runs", [])})
+            manifest = _earlier_manifest(store, folder)
+            _save_code(study, folder)
+            present, description = Inventory(study, store), describe(study)
+            notes = []
+            if any(manifest.get(key) != value for key, value in description.items()):
+                earlier = stored_study(folder) if manifest else study
+                if _design(earlier) != _design(study):
+                    withdraw_outputs(folder)
+                notes += tidy(present, Inventory(earlier, store), store.names())
+                write_manifest(folder, description | {"runs": manifest.get("runs", [])})
+        names = [
+            name
+            for name in store.names()
+            if cell_keys is None or not (parts := name_parts(name)) or parts[0] in cell_keys
+        ]
+        notes += tidy(present, present, names)
+        notes += tidy(present, present, bring_back(present))
+        remove_abandoned(folder)
+    for note in notes:
+        say(note)
     return store
 
 
@@ -52,20 +67,6 @@ def record_run(folder: Path, record: Mapping[str, Any]) -> None:
         manifest = read_manifest(folder)
         runs = {run.get("id"): run for run in manifest["runs"]} | {record["id"]: record}
         write_manifest(folder, manifest | {"runs": list(runs.values())})
-
-
-def discard_summary(folder: Path) -> None:
-    """Called before the rows change, so that no plot is drawn from a summary of other rows."""
-    (folder / SUMMARY).unlink(missing_ok=True)
-
-
-def set_aside_damaged(folder: Path) -> None:
-    """Read every row, to find the damage that a file's footer does not show."""
-    with writing(folder):
-        for name, fault in survey(folder, thorough=True).faults.items():
-            if fault == "damaged":
-                with file_lock(folder, name):
-                    set_aside(folder, folder / ESTIMATES / name, damaged=True)
 
 
 def saved_function(folder: Path, function: UserFunction) -> UserFunction:
@@ -85,21 +86,20 @@ def _earlier_manifest(store: Store, folder: Path) -> dict[str, Any]:
     refresh(folder)
     # Listed first: another run that starts now writes its manifest before any of these.
     names = store.names()
-    outputs = [name for name in (SUMMARY, "report.html") if (folder / name).exists()]
+    outputs = [name for name in (SUMMARY, REPORT) if (folder / name).exists()]
     if (folder / MANIFEST).exists():
         manifest = read_manifest(folder)
         _refuse_conflict(store, folder, manifest["seed"], manifest["level"])
         return manifest
     foreign = [f"{ESTIMATES}/{name}" for name in names if not name_parts(name)]
-    if foreign or (outputs and not names):
+    if (foreign or outputs) and len(foreign) == len(names):
         raise InputError(
             f"{folder} holds {(foreign or outputs)[0]}, but no {MANIFEST}, so it is not a "
             "study's folder. Nothing was changed. Choose another with --out."
         )
     for name in names:
-        with suppress(DamagedFileError):
-            if footer := read_footer(store.folder / ESTIMATES / name):
-                _refuse_conflict(store, folder, footer.seed, footer.level)
+        if isinstance(footer := inspect(store.folder / ESTIMATES / name), Footer):
+            _refuse_conflict(store, folder, footer.seed, footer.level)
     return {}
 
 
@@ -125,51 +125,11 @@ def _code_path(folder: Path, function: UserFunction) -> Path:
     return folder / CODE / f"{function.version}.pickle"
 
 
-def _reconcile(study: Study, store: Store) -> None:
-    """Leave in ``estimates/`` only whole files, up to date, in which a label means one thing."""
-    pairs = {(cell.key, each.key): (cell, each) for cell in study.cells for each in cell.estimators}
-    by_label = {estimator.label: estimator for estimator in study.estimators}
-
-    def slot_of(name: str) -> Slot | None:
-        parts = name_parts(name)
-        pair = pairs.get(parts[:2]) if parts else None
-        slot = Slot(store, *pair, parts[2]) if parts and pair else None
-        return slot if slot and slot.name == name else None
-
-    def obsolete(path: Path) -> bool:
-        parts, slot = name_parts(path.name), slot_of(path.name)
-        try:
-            footer = read_footer(path) if parts else None
-        except DamagedFileError:
-            return True
-        if not parts or not footer:
-            return False
-        if slot:
-            return footer.stamp != slot.stamp
-        # Rows of an earlier config stay, unless they would pass for a present estimator's.
-        namesake = by_label.get(footer.label)
-        if namesake is None:
-            return False
-        copied = parts[:2] in pairs
-        return copied or (namesake.key, namesake.version) != (
-            parts[1],
-            footer.version.split("/")[1],
-        )
-
-    for name in store.names():
-        path = store.folder / ESTIMATES / name
-        if obsolete(path):
-            with file_lock(store.folder, name):
-                if obsolete(path):
-                    discard_summary(store.folder)
-                    set_aside(store.folder, path)
-    for path in sorted((store.folder / SUPERSEDED).glob("*.parquet")):
-        stamp, _, name = path.name.partition("-")
-        if (slot := slot_of(name)) and slot.stamp == stamp:
-            with file_lock(store.folder, name), suppress(FileNotFoundError, DamagedFileError):
-                if read_footer(path) and not slot.path.exists():
-                    path.replace(slot.path)
-    for slot in filter(None, map(slot_of, store.names())):
-        footer = slot.footer()
-        if footer and (footer.cell, footer.label) != (slot.cell.name, slot.estimator.label):
-            slot.add()
+def _design(study: Study) -> list[Any]:
+    """Return what decides which rows a study's summary and figures show, and under what names."""
+    cells = {
+        (cell.key, cell.name, cell.version, each.key, each.label, each.version)
+        for cell in study.cells
+        for each in cell.estimators
+    }
+    return [cells, study.replications, study.precision]

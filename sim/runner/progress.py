@@ -33,10 +33,15 @@ class Progress:
         self._began = self._last_line = time.monotonic()
 
     def say(self, text: str) -> None:
-        """Print a line, above the bar if there is one."""
+        """Print a line about the run's progress, unless it is quiet."""
+        if not self.quiet:
+            self.warn(text)
+
+    def warn(self, text: str) -> None:
+        """Print a line that even a quiet run must show, above the bar if there is one."""
         if self._bar:
             self._bar.console.print(printable(text), markup=False, highlight=False, emoji=False)
-        elif not self.quiet:
+        else:
             with suppress(OSError):  # The terminal may be gone, which should not end the run.
                 print(printable(text), file=sys.stderr, flush=True)
 

@@ -6,12 +6,14 @@ import time
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from figures.data.fits import as_frame
 from figures.data.layout import ESTIMATES
-from sim.analysis.missing import Mapper, Task, missing_tasks, wanted_replications
+from sim.analysis.missing import Mapper, Retry, Task, missing_tasks, wanted_replications
+from sim.analysis.status import failures
 from sim.analysis.summary import current_summary
 from sim.config.loading import ConfigInput, load_study
 from sim.config.sections import as_seconds
@@ -21,14 +23,16 @@ from sim.design.shards import shares
 from sim.design.study import Study
 from sim.runner.dask.pools import Connect, Pool, SchedulerLostError, open_pool
 from sim.runner.dispatch import Dispatcher
-from sim.runner.preparation import discard_summary, prepare, record_run, set_aside_damaged
+from sim.runner.preparation import prepare, record_run
 from sim.runner.progress import Progress, duration_text
 from sim.runner.provenance import new_record, now
 from sim.runner.stopping import Stop
 from sim.storage.files import refresh, writing
 from sim.storage.store import Store
+from sim.storage.superseded import withdraw_outputs
 from sim.support import spans
 from sim.support.errors import InputError, StoppedError, StudyError
+from sim.support.paths import local_path
 from sim.support.text import shown_path
 
 if TYPE_CHECKING:
@@ -102,7 +106,7 @@ def run(
         config = load_study(config, replications, estimators, tests)
     elif replications is not None or estimators or tests:
         raise InputError("A loaded study is fixed: give these arguments to load_study instead.")
-    folder = config.default_folder if out is None else Path(out).expanduser()
+    folder = config.default_folder if out is None else local_path(out)
     summary = run_study(config, folder, settings)
     return None if summary is None else as_frame(summary)
 
@@ -113,11 +117,13 @@ def run_study(
     settings: Settings,
     connect: Connect | None = None,
     show: Callable[[pa.Table], None] = lambda summary: None,
+    strict: bool = False,
 ) -> pa.Table | None:
     """Run a study and return its summary, or None for a shard.
 
     `connect` gives a cluster's client, and is entered only if there is work. `show` is called
-    with the summary before the figures are drawn.
+    with the summary before the figures are drawn. If some fits failed by an internal error, that
+    is said last, or with `strict` raised as a StudyError.
     """
     if connect is None:
         settings.check_local()
@@ -129,6 +135,7 @@ def run_study(
                 show(summary)
                 if settings.figures:
                     current.draw()
+            current.report_failures(strict)
         except BaseException as error:
             # An interruption can come out of an import or a compiler as some other error.
             if current.stop.reason or isinstance(error, SchedulerLostError):
@@ -151,7 +158,8 @@ class _Run:
         for warning in length_warnings(self.study):
             self.progress.say(warning)
         with self.stop.interruptible():
-            store = prepare(self.study, self.folder, whole=not self.settings.shard)
+            cell_keys = self._share if self.settings.shard else None
+            prepare(self.study, self.folder, self.progress.warn, cell_keys)
         began, outcome = time.monotonic(), "failed"
         record = new_record(self.study, self.folder, self.settings)
         record_run(self.folder, record)
@@ -159,11 +167,12 @@ class _Run:
         try:
             with ExitStack() as stack:
                 stack.callback(self.progress.close)
-                summary = self._fill_and_summarize(store, dispatcher, stack)
-                if summary is not None and any(summary["partial"].to_pylist()):
-                    with self.stop.interruptible():
-                        set_aside_damaged(self.folder)
-                    summary = self._fill_and_summarize(store, dispatcher, stack)
+                self._fill(dispatcher, stack)
+                self.stop.lift_time_limit()
+                self.progress.close()
+                summary = None
+                if not self.settings.shard:
+                    summary = current_summary(self.study, self.folder, self._map)
             outcome = "done"
         finally:
             seconds = round(time.monotonic() - began, 3)
@@ -193,18 +202,25 @@ class _Run:
             "Run the same command again to resume."
         )
 
-    def _fill_and_summarize(
-        self, store: Store, dispatcher: Dispatcher, stack: ExitStack
-    ) -> pa.Table | None:
-        self._fill(store, dispatcher, stack)
-        self.stop.lift_time_limit()
-        self.progress.close()
-        return None if self.settings.shard else current_summary(self.study, self.folder, self._map)
+    def report_failures(self, strict: bool) -> None:
+        sentences, internal_errors = failures(self.study, self._store, self._share)
+        for sentence in sentences:
+            self.progress.warn(sentence)
+        if internal_errors:
+            sentence = (
+                f"{internal_errors:,} fit(s) failed by an internal error, a fault of arfima-sim or "
+                "of this machine and not of the estimator. The next run will try them again; "
+                "status shows the causes."
+            )
+            if strict:
+                raise StudyError(sentence)
+            self.progress.warn(sentence)
 
-    def _fill(self, store: Store, dispatcher: Dispatcher, stack: ExitStack) -> None:
+    def _fill(self, dispatcher: Dispatcher, stack: ExitStack) -> None:
         """Work until the files show nothing missing. With a precision, each pass is a round."""
-        retry_failed, fruitless, before = self.settings.retry_failed, 0, None
-        while work := self._missing(store, retry_failed):
+        fruitless, before = 0, None
+        work = self._missing(Retry.at_start(self.settings.retry_failed))
+        while work:
             left = [(task.cell.key, task.fits, task.replications) for task in work]
             fruitless = fruitless + 1 if left == before else 0
             if fruitless == _MOST_FRUITLESS_PASSES:
@@ -212,36 +228,47 @@ class _Run:
                     f"Rows that the workers write do not stay in {self.folder}. Is another run, "
                     "with other code for these estimators, using the folder? Let it end first."
                 )
-            with writing(self.folder):
-                discard_summary(self.folder)
+            self._withdraw_outputs()
             if self.pool is None:
                 fits = sum(task.fits for task in work)
                 first = "to start with" if self.study.precision else "to compute"
                 self.progress.say(f"{self.study.name}: {fits:,} fits {first}.")
                 self.pool = stack.enter_context(
-                    open_pool(self.settings, self.connect, store.folder, self.stop, self.progress)
+                    open_pool(
+                        self.settings, self.connect, self._store.folder, self.stop, self.progress
+                    )
                 )
             dispatcher.complete(self.pool, work)
-            retry_failed, before = False, left
+            self._withdraw_outputs()  # Some may have been made of the partial rows meanwhile.
+            work, before = self._missing(Retry.NONE), left
 
-    def _missing(self, store: Store, retry_failed: bool) -> list[Task]:
-        study, shard = self.study, self.settings.shard
-        index, total = shard or (1, 1)
-        share = shares(study, total)[index - 1]
-        cells = [cell for cell in study.cells if cell.key in share]
-        wanted = wanted_replications(study, store, cells, self._map)
+    def _withdraw_outputs(self) -> None:
+        with writing(self.folder):
+            withdraw_outputs(self.folder)
+
+    def _missing(self, retry: Retry) -> list[Task]:
+        store, share = self._store, self._share
+        cells = [cell for cell in self.study.cells if cell.key in share]
+        wanted = wanted_replications(self.study, store, cells, self._map)
         with self.stop.interruptible():
             refresh(store.folder / ESTIMATES)
             return [
                 task
                 for cell in cells
                 for task in missing_tasks(
-                    store,
-                    cell,
-                    spans.overlap(share[cell.key], range(wanted[cell.key])),
-                    retry_failed,
+                    store, cell, spans.overlap(share[cell.key], range(wanted[cell.key])), retry
                 )
             ]
+
+    @cached_property
+    def _store(self) -> Store:
+        return Store(self.folder.absolute(), self.study.seed, self.study.level)
+
+    @cached_property
+    def _share(self) -> dict[str, range]:
+        """The replications that this run answers for, by cell key."""
+        index, total = self.settings.shard or (1, 1)
+        return shares(self.study, total)[index - 1]
 
     @property
     def _map(self) -> Mapper:

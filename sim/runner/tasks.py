@@ -5,12 +5,13 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
+from itertools import chain
 
 from threadpoolctl import threadpool_limits
 
 from figures.data.fits import Fits
+from figures.data.layout import BLOCK
 from sim.analysis.missing import Task
-from sim.design.study import BLOCK
 from sim.runner.replications import Replications
 from sim.storage.store import Slot
 from sim.support import spans
@@ -37,7 +38,8 @@ def perform(task: Task) -> TaskResult:
     store, cell = task.store, task.cell
     block = task.replications[0].start // BLOCK
     slots = [Slot(store, cell, estimator, block) for estimator in cell.estimators]
-    left = spans.union(span for slot in slots for span in _lacking(slot, task))
+    lacking = (task.retry.lacking(task.replications, slot.footer()) for slot in slots)
+    left = spans.union(chain.from_iterable(lacking))
     if not left:
         return TaskResult(0, (), {})
     for call in cell.calls:
@@ -65,11 +67,3 @@ def perform(task: Task) -> TaskResult:
         for slot, parts in zip(slots, fitted, strict=True):
             slot.add(Fits.join(parts))
     return TaskResult(sum(map(len, fitted[0])), left, dict(seconds))
-
-
-def _lacking(slot: Slot, task: Task) -> Spans:
-    footer = slot.footer()
-    if footer is None:
-        return task.replications
-    done = spans.without(footer.held, footer.failed) if task.retry_failed else footer.held
-    return spans.without(task.replications, done)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any, Literal, get_args, get_origin
+from typing import Any, Literal, get_args, get_origin
 
 import numpy as np
 import pyarrow as pa
@@ -14,9 +14,7 @@ from estimators.simulation.process import Process
 from estimators.support.arrays import Flags, Floats
 from figures.data.fits import NUMBERS, Fits
 from sim.design.study import Cell, Estimator
-
-if TYPE_CHECKING:
-    pass
+from sim.support.keys import digest
 
 
 def _arrow_type(annotation: Any) -> pa.DataType | None:
@@ -35,17 +33,21 @@ CELL_FIELDS = [
     pa.field("process", pa.string()),
 ]
 ESTIMATOR_FIELDS = [pa.field("method", pa.string()), pa.field("estimator", pa.string())]
+# Not an Arrow map, which pandas reads as tuples that it cannot write again.
+_ENTRY = pa.struct([("name", pa.string()), ("value", pa.float64())])
 SCHEMA = pa.schema(
     [
         *CELL_FIELDS,
         pa.field("replication", pa.int64()),
         *ESTIMATOR_FIELDS,
         *(pa.field(name, pa.float64()) for name in NUMBERS),
-        pa.field("extra", pa.map_(pa.string(), pa.float64())),
+        pa.field("extra", pa.list_(_ENTRY)),
         pa.field("status", pa.string()),
         pa.field("message", pa.string()),
     ]
 )
+# A file with other columns is written again, so that Parquet readers find one schema in a folder.
+SCHEMA_DIGEST = digest(" ".join(SCHEMA.names))
 
 
 def constants(cell: Cell, estimator: Estimator) -> dict[str, Any]:
@@ -58,17 +60,18 @@ def constants(cell: Cell, estimator: Estimator) -> dict[str, Any]:
     }
 
 
-def to_table(cell: Cell, estimator: Estimator, fits: Fits) -> pa.Table:
-    """Build the rows to write. Text is dictionary-encoded, and Parquet stores it as strings."""
+def to_table(shared: Mapping[str, Any], fits: Fits) -> pa.Table:
+    """Build the rows to write, from their `constants` and their fits.
+
+    Text is dictionary-encoded, and Parquet stores it as strings.
+    """
     size = len(fits)
-    columns = {
-        name: _repeated(name, value, size) for name, value in constants(cell, estimator).items()
-    }
+    columns = {name: _repeated(name, value, size) for name, value in shared.items()}
     columns["replication"] = _array(fits.replication.astype(np.int64))
     for name in NUMBERS:
         known = name in fits.numbers
         columns[name] = _nullable(fits.numbers[name]) if known else pa.nulls(size, pa.float64())
-    columns["extra"] = _to_map({k: v for k, v in fits.numbers.items() if k not in NUMBERS}, size)
+    columns["extra"] = _entries({k: v for k, v in fits.numbers.items() if k not in NUMBERS}, size)
     columns["status"] = _coded(fits.status, list(STATUS_NAMES))
     messages = {text: code for code, text in enumerate(dict.fromkeys(fits.message))}
     codes = np.fromiter(map(messages.__getitem__, fits.message), np.int32, size)
@@ -109,7 +112,7 @@ def _repeated(name: str, value: Any, size: int) -> pa.Array:
     return _array(np.full(size, value, np.int64 if kind == pa.int64() else float))
 
 
-def _to_map(numbers: Mapping[str, Floats], size: int) -> pa.Array:
+def _entries(numbers: Mapping[str, Floats], size: int) -> pa.Array:
     if not numbers:
         return pa.nulls(size, SCHEMA.field("extra").type)
     names = sorted(numbers)
@@ -120,4 +123,5 @@ def _to_map(numbers: Mapping[str, Floats], size: int) -> pa.Array:
     keys = _coded(np.nonzero(present)[1], names).dictionary_decode()
     # A row with no entry is null, as it is when no row of its task has one.
     filled = np.append(counts > 0, True)
-    return pa.MapArray.from_arrays(_array(offsets, filled), keys, _array(values[present]))
+    entries = pa.StructArray.from_arrays([keys, _array(values[present])], fields=list(_ENTRY))
+    return pa.ListArray.from_arrays(_array(offsets, filled), entries)

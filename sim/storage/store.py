@@ -6,38 +6,39 @@ a file is only ever replaced whole. So no row is ever there twice, whoever write
 
 from __future__ import annotations
 
-import json
-from collections.abc import Iterable, Iterator
-from contextlib import suppress
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
-from uuid import uuid4
+from typing import Any
 
 import pyarrow as pa
-import pyarrow.parquet as pq
 
-from figures.data.fits import NUMBERS, Fits
-from figures.data.layout import ESTIMATES, SUPERSEDED, name_parts, row_file_name, row_file_names
-from figures.data.row_files import (
-    METADATA_KEY,
-    DamagedFileError,
-    Footer,
-    current_footer,
-    read_fits,
-    read_footer,
-    stamp_of,
+from estimators.simulation.process import Process
+from estimators.support.arrays import Integers
+from figures.data.checksums import with_checksum
+from figures.data.fits import NUMBERS, Fits, stored_columns, to_fits
+from figures.data.layout import BLOCK, ESTIMATES, name_parts, row_file_name, row_file_names
+from figures.data.row_files import Fault, Footer, RowFile, open_rows, stamp_of
+from sim.design.study import Cell, Estimator
+from sim.storage.columns import (
+    CELL_FIELDS,
+    ESTIMATOR_FIELDS,
+    SCHEMA,
+    SCHEMA_DIGEST,
+    constants,
+    to_table,
 )
-from sim.design.study import BLOCK, Cell, Estimator
-from sim.storage.columns import SCHEMA, to_table
 from sim.storage.files import refresh, write_in, writing
 from sim.storage.locks import file_lock
+from sim.storage.superseded import set_aside_faulty
 from sim.support import spans
 
 _REPEATING = [
     f"{field.name}.list.element" if pa.types.is_list(field.type) else field.name
     for field in SCHEMA
     if field.name not in ("replication", "extra", *NUMBERS)
-] + ["d_max", "extra.key_value.key"]
+] + ["d_max", "extra.list.element.name"]
 
 
 @dataclass(frozen=True)
@@ -49,7 +50,7 @@ class Slot:
     estimator: Estimator
     block: int
 
-    @property
+    @cached_property
     def name(self) -> str:
         cell, estimator = self.cell, self.estimator
         return row_file_name(cell.process, cell.key, estimator.method, estimator.key, self.block)
@@ -71,52 +72,30 @@ class Slot:
         """A digest of the seed, the level and the versions, which this study's rows must have."""
         return stamp_of(self.store.seed, self.store.level, self.version)
 
+    @property
+    def file(self) -> RowFile:
+        return RowFile(self.path, self.stamp, self.cell.name, self.estimator.label)
+
     def footer(self) -> Footer | None:
         """Return the file's footer, or None unless the file is there, whole and up to date."""
-        return current_footer(self.path, self.stamp)
+        verdict = self.file.judge()
+        return None if isinstance(verdict, Fault) else verdict
 
     def read(self, numbers: Iterable[str] | None = None) -> Fits | None:
-        """Read the rows with all their numbers, or at least those named; None if out of date."""
-        return read_fits(self.path, self.stamp, numbers)
+        """Read the rows with all their numbers, or at least those named; None as for `footer`."""
+        return self.file.read(numbers)
 
-    def add(self, fits: Fits | None = None) -> None:
-        """Merge rows into the file, which also takes the estimator's present label."""
-        folder = self.store.folder
-        with writing(folder), file_lock(folder, self.name):
+    def add(self, fits: Fits) -> None:
+        """Merge rows into the file, first setting aside whatever has its place and a fault."""
+        store = self.store
+        with writing(store.folder), file_lock(store.folder, self.name):
             refresh(self.path.parent)
-            try:
-                present = self.read()
-            except DamagedFileError:
-                present = None
-            if present is None:
-                # If the footer is sound and current, the fault is in the rows.
-                set_aside(folder, self.path, damaged=self.footer() is not None)
-            if parts := [part for part in (present, fits) if part is not None]:
-                write_in(folder, self.path, self._encode(Fits.join(parts).distinct()))
-
-    def _encode(self, fits: Fits) -> memoryview:
-        footer = {
-            "seed": self.store.seed,
-            "level": self.store.level,
-            "version": self.version,
-            "cell": self.cell.name,
-            "label": self.estimator.label,
-            "held": [[span.start, span.stop] for span in spans.as_spans(fits.replication)],
-            "failed": [[s.start, s.stop] for s in spans.as_spans(fits.replication[fits.failed])],
-        }
-        table, sink = to_table(self.cell, self.estimator, fits), pa.BufferOutputStream()
-        with pq.ParquetWriter(
-            sink,
-            table.schema,
-            store_schema=False,
-            use_dictionary=_REPEATING,
-            write_statistics=False,
-            write_page_checksum=True,
-            write_batch_size=BLOCK,
-        ) as writer:
-            writer.write_table(table)
-            writer.add_key_value_metadata({METADATA_KEY: json.dumps(footer)})
-        return memoryview(sink.getvalue())
+            if (present := self.read()) is not None:
+                fits = Fits.join([present, fits])
+            elif isinstance(fault := self.file.judge(), Fault):
+                set_aside_faulty(store.folder, self.name, fault)
+            shared = constants(self.cell, self.estimator)
+            _write(store, self.name, self.version, shared, fits.distinct())
 
 
 @dataclass(frozen=True)
@@ -137,10 +116,7 @@ class Store:
     ) -> Iterator[Fits]:
         """Read the rows below replication `stop`, a file at a time, skipping damaged files."""
         for slot in self.slots(cell, estimator, range(stop)):
-            try:
-                fits = slot.read(numbers)
-            except DamagedFileError:
-                continue
+            fits = slot.read(numbers)
             if fits is not None and fits.replication[0] < stop:
                 yield fits.take(fits.replication < stop) if fits.replication[-1] >= stop else fits
 
@@ -157,16 +133,47 @@ class Store:
         return found
 
 
-def set_aside(folder: Path, path: Path, damaged: bool = False) -> None:
-    """Move a file out of ``estimates/``; if it is sound, to a name that can bring it back."""
-    name = f"{path.name}.damaged"
-    with suppress(DamagedFileError):
-        if (footer := read_footer(path)) is None:
-            return
-        name = name if damaged else f"{footer.stamp}-{path.name}"
-    target = folder / SUPERSEDED / name
-    if target.exists():
-        target = target.with_name(f"{uuid4().hex[:6]}-{target.name}")
-    target.parent.mkdir(exist_ok=True)
-    with suppress(FileNotFoundError):
-        path.replace(target)
+def rewrite(folder: Path, name: str, changed: Mapping[str, Any]) -> None:
+    """Write a sound file again with today's columns, changing some of its `constants`.
+
+    The caller holds the file's lock.
+    """
+    opened = open_rows(folder / ESTIMATES / name)
+    if isinstance(opened, Fault):
+        return
+    file, footer = opened
+    table = file.read(use_threads=False)
+    first = table.slice(0, 1).to_pylist()[0]
+    if first["process"] is None:  # Ours, which may have gained parameters since.
+        first = {name: field.default for name, field in Process.model_fields.items()} | first
+    shared = {field.name: first.get(field.name) for field in (*CELL_FIELDS, *ESTIMATOR_FIELDS)}
+    shared = {k: tuple(v) if isinstance(v, list) else v for k, v in shared.items()} | dict(changed)
+    fits = to_fits(table.select(stored_columns(None)))
+    _write(Store(folder, footer.seed, footer.level), name, footer.version, shared, fits)
+
+
+def _write(store: Store, name: str, version: str, shared: Mapping[str, Any], fits: Fits) -> None:
+    def ends(replications: Integers) -> list[list[int]]:
+        return [[span.start, span.stop] for span in spans.as_spans(replications)]
+
+    footer = {
+        "seed": store.seed,
+        "level": store.level,
+        "version": version,
+        "cell": shared["cell"],
+        "label": shared["estimator"],
+        "held": ends(fits.replication),
+        "failed": ends(fits.replication[fits.failed]),
+        "internal_errors": ends(fits.replication[fits.internal_errors]),
+        "name": name,
+        "schema": SCHEMA_DIGEST,
+    }
+    content = with_checksum(
+        to_table(shared, fits),
+        footer,
+        use_dictionary=_REPEATING,
+        write_statistics=False,
+        write_page_checksum=True,
+        write_batch_size=BLOCK,
+    )
+    write_in(store.folder, store.folder / ESTIMATES / name, content)

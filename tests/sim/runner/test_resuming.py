@@ -84,7 +84,7 @@ def test_a_corrected_method_does_not_mix_with_its_old_rows(folder, monkeypatch):
     assert folder.run() == 0
 
 
-def test_a_fault_in_a_method_costs_one_fit_and_can_be_retried(folder, other, monkeypatch):
+def test_a_fault_in_a_method_costs_one_fit_and_is_tried_again(folder, other, monkeypatch):
     unlucky, sound = sim.simulate(64, 0.3, seed=5, size=18)[17], gph.GPH
 
     def faulty(batch, options):
@@ -99,8 +99,7 @@ def test_a_fault_in_a_method_costs_one_fit_and_can_be_retried(folder, other, mon
     assert failed[["d", "replication", "message"]].to_numpy().tolist() == [
         [0.3, 17, "internal error: IndexError: a slip"]
     ]
-    assert folder.run() == 0
-    assert folder.run({"retry_failed": True}) == 1
+    assert folder.run() == 1
     other.run()
     folder.assert_same_rows(other)
 
@@ -120,10 +119,10 @@ def test_a_conflict_is_refused_and_changes_nothing(folder, change, manifest_lost
 
 def test_a_newer_format_is_refused_and_left_untouched(folder):
     folder.run()
-    (folder.path / "study.json").write_text(json.dumps({"format": 2}))
+    (folder.path / "study.json").write_text(json.dumps({"format": 999}))
     before = folder.files()
     for action in (folder.run, lambda: sim.summarize(folder.path), lambda: sim.load(folder.path)):
-        with pytest.raises(sim.InputError, match="format 2"):
+        with pytest.raises(sim.InputError, match="format 999"):
             action()
     assert folder.files() == before
 

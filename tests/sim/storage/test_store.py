@@ -43,7 +43,9 @@ def test_every_file_has_the_declared_schema(folder):
         np.testing.assert_allclose(rows[name], expected[name], rtol=0, atol=1e-9)
     plain = folder.rows().query("method == 'hosking' and n == 100")
     assert list(plain.ar.iloc[0]) == [0.3, 0.1]
-    assert [dict(extra)["ar2_hat"] for extra in plain.extra] == rows.ar2_hat.tolist()
+    assert [
+        e["value"] for row in plain.extra for e in row if e["name"] == "ar2_hat"
+    ] == rows.ar2_hat.tolist()
 
 
 def test_only_a_failure_is_ever_replaced(slot):
