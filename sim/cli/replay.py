@@ -57,7 +57,8 @@ def command(
     for each in estimators:
         stored = store.slots(chosen, each, wanted)[0].read()
         stored = stored.take(stored.replication == replication) if stored else None
-        click.echo(f"\n{printable(each.label)}\n{_side_by_side(made.fit(each), stored)}")
+        now = made.fit(caller.present_version(each))
+        click.echo(f"\n{printable(each.label)}\n{_side_by_side(now, stored)}")
     for note in dict.fromkeys(caller.notes):
         click.echo(printable(note), err=True)
 

@@ -3,10 +3,14 @@
 import sys
 import traceback
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+from estimators.registry import EVERY, get_method
+from estimators.support.text import printable
+from sim.design.study import Estimator
 from sim.runner.preparation import saved_function
+from sim.runner.tidying import correction_text
 from sim.support.errors import InputError
 from sim.usercode.calling import CallBatch, load_function, make_calls
 from sim.usercode.function import Call, Signature, UserFunction
@@ -26,6 +30,16 @@ class InProcess:
         for records in make_calls(function, Signature.of(function), calls, _show):
             yield from records
 
+    def present_version(self, estimator: Estimator) -> Estimator:
+        """Return an estimator as it is in this release, noting any correction since the run."""
+        if estimator.call:
+            return estimator
+        method = get_method(estimator.method, EVERY)
+        version = str(method.version_for(method.parse(estimator.given)))
+        if version != estimator.version:
+            self.notes.append(f"{correction_text(estimator)}.")
+        return replace(estimator, version=version)
+
     def _present(self, function: UserFunction) -> UserFunction:
         """Take the file as it is now, so that a fix can be tried, or else the run's saved copy."""
         if function.named:
@@ -43,4 +57,5 @@ class InProcess:
 def _show(error: BaseException) -> None:
     if isinstance(error, KeyboardInterrupt):
         raise error
-    traceback.print_exception(error, file=sys.stderr)
+    lines = "".join(traceback.format_exception(error)).rstrip().split("\n")
+    print("\n".join(map(printable, lines)), file=sys.stderr)

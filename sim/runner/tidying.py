@@ -9,6 +9,7 @@ from estimators.registry import EVERY, get_method
 from figures.data.layout import ESTIMATES, SUPERSEDED, name_parts
 from figures.data.row_files import Fault, Footer, inspect
 from figures.output.files import retrying
+from sim.design.study import Estimator
 from sim.storage.columns import SCHEMA_DIGEST, constants
 from sim.storage.inventory import Inventory
 from sim.storage.locks import file_lock
@@ -55,6 +56,12 @@ def bring_back(present: Inventory) -> list[str]:
     return names
 
 
+def correction_text(estimator: Estimator) -> str:
+    """Say that a built-in method has been corrected since its rows were made, and how."""
+    correction = get_method(estimator.method, EVERY).correction
+    return f"{estimator.label} has been corrected{': ' if correction else ''}{correction}"
+
+
 def _tidy_file(present: Inventory, earlier: Inventory, name: str) -> Fault | None:
     """Mend one file or set it aside, and return its fault in the second case."""
     folder, slot = present.store.folder, present.slot(name)
@@ -92,8 +99,7 @@ def _reason(present: Inventory, name: str, footer: Footer) -> str:
     if footer.version.partition("/")[2] != estimator.version:
         if estimator.call:
             return f"the code of {estimator.call.function.reference} has changed"
-        correction = get_method(estimator.method, EVERY).correction
-        return f"{estimator.label} has been corrected{': ' * bool(correction)}{correction}"
+        return correction_text(estimator)
     call = slot.cell.call if slot else None
     if call and not footer.version.startswith(call.function.version):
         return f"the code of {call.function.reference} has changed"

@@ -141,10 +141,18 @@ def test_arma_rows_open(results, label):
 
 
 @pytest.mark.parametrize("label", WITH_ARMA)
-def test_arma_rows_replay(results, label):
-    assert_replays(results, label)
+def test_arma_rows_replay_with_a_note_of_the_correction(results, label):
+    arguments = ["replay", str(results), "--estimator", label]
+    done = CliRunner().invoke(main, arguments, catch_exceptions=False)
+    assert (done.exit_code, "stored" in done.stdout) == (0, True)
+    assert f"{label} has been corrected" in done.stderr
 
 
-@pytest.mark.parametrize("label", WITH_ARMA)
-def test_arma_rows_resume(results, label):
-    assert_resumes(results, label)
+def test_only_the_arma_rows_are_set_aside_and_the_run_says_why(results, capsys):
+    before = sim.load(results, estimator=WITH_ARMA)
+    sim.run(results.parent / "study.yaml", results, workers=0, figures=False, quiet=True)
+    assert json.loads((results / "study.json").read_text())["runs"][-1]["fits"] == 2 * 4
+    notes = capsys.readouterr().err.splitlines()
+    assert len(notes) == 2
+    assert all("has been corrected: with ARMA terms" in note for note in notes)
+    assert sorted(pd.read_parquet(results / "superseded").d_hat) == sorted(before.d_hat)
