@@ -4,7 +4,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt
 
-.PHONY: study test test-slow test-cluster test-wheel test-lowest lint benchmark generated clean
+.PHONY: study test test-slow test-cluster test-grid-engine test-wheel test-lowest lint benchmark generated clean
 
 study: $(VENV)/.product
 	$(BIN)/python -m sim run configs/coverage.yaml
@@ -17,6 +17,10 @@ test-slow: $(VENV)/.tools
 
 test-cluster: $(VENV)/.tools
 	$(BIN)/python -m pytest -q -m cluster
+
+test-grid-engine: $(VENV)/.tools
+	bash tests/sim/cluster/with_grid_engine.sh \
+	  $(BIN)/python -m pytest -q -m slow tests/sim/cluster/test_grid_engine.py
 
 test-wheel: $(VENV)/.tools
 	bash .ci/installed $(BIN)/python

@@ -16,6 +16,7 @@ _HEADINGS = {"failed": "Failed", "not_converged": "Not converged", "ok": "Warnin
 def command(folder: Path, everything: bool) -> None:
     """Show what is done, missing and failed, with the causes grouped."""
     from sim.analysis.status import survey
+    from sim.cluster.ledger import describe_queued
     from sim.runner.provenance import run_command
 
     found = survey(folder, thorough=True)
@@ -41,6 +42,8 @@ def command(folder: Path, everything: bool) -> None:
             lines.append(f"      {cause.replay(folder)}")
     if found.other_files:
         lines += ["", f"{found.other_files:,} more files in estimates/ are outside this config."]
+    if not found.complete and (jobs := describe_queued(folder)):
+        lines += ["", "In the batch system's queue:", *(f"  {line}" for line in jobs)]
     again = run_command(found.study, folder)
     if not found.complete:
         lines += ["", f"To compute what is missing: {again or 'call sim.run again'}"]

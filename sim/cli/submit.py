@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from estimators.support.text import printable
 from sim.cli import run
 from sim.design.settings import Settings
 
@@ -61,6 +62,7 @@ def _submit(
     dry_run: bool,
     **options: Any,
 ) -> None:
+    from sim.cluster.jobqueue import ignored_settings
     from sim.cluster.scripts import Submission, driver_script
     from sim.cluster.site import combined_settings
     from sim.config import load_study
@@ -70,6 +72,11 @@ def _submit(
     cluster = combined_settings(study.cluster, site, {"mode": mode, "jobs": jobs})
     if study.cluster is None and site is None:
         _say("Note: there is no cluster: section and no --site file, so the defaults are used.")
+    if ignored := ignored_settings(cluster.scheduler):
+        _say(
+            f"Note: your Dask settings for jobqueue.{cluster.scheduler} are not used "
+            f"({', '.join(ignored)}). Put what the jobs need under cluster:, or in a --site file."
+        )
     settings = Settings(
         workers=cluster.jobs * cluster.cores, max_time=seconds, figures=not no_figures, **options
     )
@@ -98,15 +105,17 @@ def _run_options(settings: Settings) -> list[str]:
 
 
 def _print_scripts(submission: Submission, driver: str | None) -> None:
-    from sim.cluster.scripts import array_script, summary_script, worker_script
+    from sim.cluster.scripts import array_scripts, summary_script, worker_script
     from sim.cluster.tls import Credentials
 
     cluster = submission.settings
     scripts = {"The driver's job": driver} if driver else {}
     if cluster.mode == "array":
-        every = range(1, cluster.jobs + 1)
-        scripts["The array, less any shards that are done"] = array_script(submission, every)
-        scripts["The summary job"] = summary_script(submission, "ARRAY_ID")
+        arrays = array_scripts(submission, range(1, cluster.jobs + 1))
+        for k, array in enumerate(arrays, 1):
+            title = f"Array {k} of {len(arrays)}" if len(arrays) > 1 else "The array"
+            scripts[f"{title}, less any shards that are done"] = array
+        scripts["The summary job"] = summary_script(submission, ["ARRAY_ID"])
     else:
         address = f"{'tls' if cluster.tls else 'tcp'}://DRIVER:PORT"
         credentials = Credentials(submission.logs / ".tls-RANDOM") if cluster.tls else None
@@ -121,14 +130,15 @@ def _print_scripts(submission: Submission, driver: str | None) -> None:
 def _start(study: Study, submission: Submission, driver: str | None) -> None:
     from sim.analysis.missing import missing_shards
     from sim.cluster import detached, queue
+    from sim.cluster.ledger import describe_queued
     from sim.cluster.preflight import write_record
-    from sim.cluster.workers import batch_workers, driver_interface
+    from sim.cluster.workers import batch_workers, check_driver
     from sim.runner.preparation import prepare
 
     cluster, folder, system = submission.settings, submission.folder, submission.system
     queue.require_installed(system)
     if cluster.mode == "dask" and not driver:
-        driver_interface(cluster)
+        check_driver(cluster)
         connect = partial(batch_workers, submission, _say)
         run.run_and_print(study, folder, submission.run, connect)
         return
@@ -138,17 +148,17 @@ def _start(study: Study, submission: Submission, driver: str | None) -> None:
         run.run_and_print(study, folder, replace(submission.run, workers=0))
         return
     write_record(submission.logs)
-    if earlier := detached.still_queued(submission):
+    if earlier := describe_queued(folder, cluster.scheduler):
         _say(
             "Warning: earlier jobs for this folder are still in the queue. That is safe, but may "
-            f"repeat work. To end them: {shlex.join([system.cancel, *earlier])}"
+            "repeat work." + "".join(f"\n  {printable(line)}" for line in earlier)
         )
     if driver:
-        click.echo(f"Submitted the driver as job {detached.submit_detached(submission, driver)}.")
+        click.echo(f"Submitted the driver as job {detached.submit_driver(submission, driver)}.")
     else:
-        array, summary = detached.submit_array(submission, shards)
+        arrays, summary = detached.submit_arrays(submission, shards)
         click.echo(
-            f"Submitted {len(shards)} of {cluster.jobs} shard(s) as job {array}, "
+            f"Submitted {len(shards)} of {cluster.jobs} shard(s) as job {', '.join(arrays)}, "
             f"and the summary as job {summary}."
         )
     _say(f"Logs: {submission.logs}\nProgress: python -m sim status {shlex.quote(str(folder))}")

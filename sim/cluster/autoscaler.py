@@ -5,14 +5,15 @@ reached its lifetime, and it waits for ever on a job that dies before its worker
 """
 
 import math
-from collections import deque
-from collections.abc import Callable
+from collections import Counter, deque
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from itertools import count
 from pathlib import Path
 
 from sim.cluster import queue
 from sim.cluster.scripts import Submission
+from sim.cluster.states import JobState
 from sim.cluster.workload import Workload
 from sim.support.errors import StudyError
 
@@ -24,6 +25,8 @@ SILENT_SECONDS = 120
 MOST_FAILED_JOBS = 3
 # Refusals in a row, a minute apart, to put up with when no job is left.
 MOST_REFUSALS = 10
+# Seconds without any worker before the jobs' states are shown, and before the same are shown again.
+QUIET_SECONDS, REMINDER_SECONDS = 5, 1800
 
 
 @dataclass
@@ -50,6 +53,9 @@ class Autoscaler:
         self._last_failure = ""
         self._refusals = 0
         self._last_refusal = ""
+        self._last_states = ""
+        self._last_connected = self._next_reminder = -math.inf
+        self._stuck_states: set[JobState] = set()
         self._last_submission: float | None = None
         self._next_submission = self._next_listing = -math.inf
 
@@ -59,13 +65,15 @@ class Autoscaler:
         Raises StudyError when no job is left and no further one would work.
         """
         progress, self._finished = load.finished > self._finished, load.finished
+        if load.busy or self._last_submission is None:
+            self._last_connected = now
         if progress:
             self._failed_jobs = 0
         for name, job in self._jobs.items():
             if name in load.busy:
                 job.last_seen = now
                 job.saw_progress |= progress
-        self._forget_ended(load, now)
+        self._review_queue(load, now)
         wanted = self._wanted(load, now)
         if len(self._jobs) > wanted:
             self._release(load, len(self._jobs) - wanted)
@@ -116,14 +124,14 @@ class Autoscaler:
         waiting_first = sorted(idle, key=lambda name: name in load.busy)
         self._cancel(waiting_first[:surplus])
 
-    def _forget_ended(self, load: Workload, now: float) -> None:
+    def _review_queue(self, load: Workload, now: float) -> None:
         absent = {name: job for name, job in self._jobs.items() if name not in load.busy}
         if not absent or now < self._next_listing:
             return
         # Sites object to frequent questions, so ask less often the longer nothing has changed.
         changed = max([self._last_submission or 0, *(j.last_seen or 0 for j in absent.values())])
         self._next_listing = now + min(max((now - changed) / 4, 2), 60)
-        listing = queue.unfinished(self._submission.system)
+        listing = queue.unfinished(self._submission.system, [job.id for job in absent.values()])
         ended = [name for name, job in absent.items() if self._has_ended(job, listing, now)]
         # Those that worked come last: one of them shows that jobs can start.
         for job in sorted((absent[name] for name in ended), key=lambda j: j.saw_progress):
@@ -135,16 +143,44 @@ class Autoscaler:
             if self._failed_jobs == 1:
                 self._say(self._last_failure)
         self._cancel(ended)
+        if listing:
+            self._drop_stuck(listing, now)
+            if now - self._last_connected >= QUIET_SECONDS:
+                self._show_states(listing, now)
 
-    def _has_ended(self, job: _Job, listing: set[str] | None, now: float) -> bool:
+    def _drop_stuck(self, listing: Mapping[str, JobState], now: float) -> None:
+        """Cancel the jobs that can never start, and end the run if that leaves none."""
+        for name, job in list(self._jobs.items()):
+            state = listing.get(job.id)
+            if state is None or not state.stuck:
+                continue
+            self._cancel([name])
+            self._last_failure = state.explain_stuck(job.id)
+            # Once work has been done, a job may be stuck for the fault of one node only.
+            self._failed_jobs += 1 if self._finished else MOST_FAILED_JOBS
+            self._next_submission = now + 60
+            if not self._jobs and self._failed_jobs >= MOST_FAILED_JOBS:
+                raise StudyError(self._last_failure)
+            if self._finished and state not in self._stuck_states:
+                self._stuck_states.add(state)
+                self._say(self._last_failure)
+
+    def _show_states(self, listing: Mapping[str, JobState], now: float) -> None:
+        counts = Counter(str(state) for state in listing.values() if not state.stuck)
+        states = ", ".join(f"{count} {state}" for state, count in sorted(counts.items()))
+        if states and (states != self._last_states or now >= self._next_reminder):
+            self._say(f"No worker is connected. Jobs in the queue: {states}.")
+            self._last_states, self._next_reminder = states, now + REMINDER_SECONDS
+
+    def _has_ended(self, job: _Job, listing: Mapping[str, JobState] | None, now: float) -> bool:
         if job.last_seen is not None and now - job.last_seen > SILENT_SECONDS:
             return True
         if listing is None:
             return False
-        if queue.number(job.id) in listing:
+        if job.id in listing:
             job.listed = True
             return False
-        # A job that was never listed and left no trace may be waiting in another cluster's queue.
+        # A job that was never listed and left no trace may not have reached the listing yet.
         return job.listed or job.last_seen is not None or self._log(job).exists()
 
     def _describe_failure(self, job: _Job) -> str:

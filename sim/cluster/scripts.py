@@ -3,14 +3,13 @@
 import math
 import re
 import shlex
-import signal
 import sys
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from importlib import import_module
 from pathlib import Path
 from typing import Any
 
+from sim.cluster.jobqueue import make_job
 from sim.cluster.preflight import record_path
 from sim.cluster.systems import SYSTEMS, BatchSystem, JobRequest
 from sim.cluster.tls import Credentials
@@ -18,17 +17,14 @@ from sim.design.cluster import DEFAULT_MEBIBYTES_A_CORE, ClusterSettings, usable
 from sim.design.settings import Settings
 from sim.support.errors import InputError
 
-# Importing dask-jobqueue makes Ctrl-C exit with status 0, and fails outside the main thread.
-_on_interrupt = signal.getsignal(signal.SIGINT)
-import_module("dask_jobqueue")
-signal.signal(signal.SIGINT, _on_interrupt)
-
 # Dask would spill to disk or pause a worker near its memory limit. Our tasks return no data to
 # spill, so a paused worker would never go on.
 WORKER_ENVIRONMENT = [
     f"export DASK_DISTRIBUTED__WORKER__MEMORY__{name}=False"
     for name in ("TARGET", "SPILL", "PAUSE")
 ]
+# Grid Engine expands these in a job's working folder, and has no way to quote them.
+_SGE_VARIABLE = re.compile(r"\$(HOME|USER|JOB_ID|JOB_NAME|HOSTNAME|TASK_ID)")
 
 
 @dataclass(frozen=True)
@@ -62,6 +58,11 @@ class Submission:
                 f"Slurm cannot write logs under {self.folder}, because of its backslash. "
                 "Choose another folder with --out."
             )
+        if self.settings.scheduler == "sge" and _SGE_VARIABLE.search(str(self.folder)):
+            raise InputError(
+                f"Grid Engine would take the $ in {self.folder} for a variable. "
+                "Choose another folder with --out."
+            )
 
     @property
     def system(self) -> BatchSystem:
@@ -73,8 +74,11 @@ class Submission:
 
     @property
     def python(self) -> str:
-        """The Python of the jobs, quoted for the shell."""
-        return shlex.quote(str(Path(self.settings.python or sys.executable).expanduser()))
+        """The shell command that starts the jobs' Python."""
+        program = shlex.quote(str(Path(self.settings.python or sys.executable).expanduser()))
+        # With -P, a user's estimators.py in the working folder cannot hide our package. A checkout
+        # that is not installed is found only without it.
+        return program if self.working_folder == Path(__file__).parents[2] else f"{program} -P"
 
     def job_name(self, role: str) -> str:
         """Return a name that every system takes: letters, digits and hyphens, a letter first."""
@@ -108,6 +112,12 @@ def worker_script(
     return str(job.job_script())
 
 
+def array_scripts(submission: Submission, shards: Sequence[int]) -> list[str]:
+    """Return as few arrays as hold these shards within the site's limit on an array's size."""
+    size = submission.settings.max_array_size
+    return [array_script(submission, shards[k : k + size]) for k in range(0, len(shards), size)]
+
+
 def array_script(submission: Submission, shards: Sequence[int]) -> str:
     """Return an array with a job for each of these shards.
 
@@ -128,12 +138,12 @@ def array_script(submission: Submission, shards: Sequence[int]) -> str:
     )
 
 
-def summary_script(submission: Submission, after: str) -> str:
-    """Return a job that waits for an array to end, however it ends, and reports on its rows."""
+def summary_script(submission: Submission, after: Sequence[str]) -> str:
+    """Return a job that waits for arrays to end, however they end, and reports on the rows."""
     steps = ["summary", *(["report"] if submission.run.figures else []), "status"]
     return _script(
         submission,
-        replace(_one_core_request(submission, "summary"), after=after),
+        replace(_one_core_request(submission, "summary"), after=tuple(after)),
         *(f"{_command(submission, step, str(submission.folder))} || failed=$?" for step in steps),
         'exit "${failed:-0}"',
     )
@@ -198,8 +208,7 @@ def _jobqueue_job(
         "job_script_prologue": prologue,
         **system.keywords(request, settings),
     }
-    module = import_module(f"dask_jobqueue.{settings.scheduler}")
-    return getattr(module, system.job_class)(**keywords, **worker)
+    return make_job(settings.scheduler, system.job_class, **keywords, **worker)
 
 
 def _preamble(submission: Submission) -> list[str]:

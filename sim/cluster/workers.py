@@ -1,12 +1,12 @@
 """A Dask scheduler in this process, whose workers are batch jobs."""
 
 import logging
-import resource
 import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 
+import dask
 import psutil
 from distributed import Client, Scheduler, Security, SpecCluster
 from distributed.utils import silence_logging_cmgr
@@ -30,6 +30,16 @@ def driver_interface(settings: ClusterSettings) -> str | None:
             "Set cluster.driver_interface to one that the compute nodes can reach."
         )
     return interface
+
+
+def check_driver(settings: ClusterSettings) -> None:
+    """Raise InputError unless this machine can be the driver of workers with these settings."""
+    driver_interface(settings)
+    if not settings.tls and dask.config.get("distributed.comm.require-encryption"):
+        raise InputError(
+            "cluster.tls is false, but your Dask settings have require-encryption, so no worker "
+            "would connect. Remove one of the two."
+        )
 
 
 @contextmanager
@@ -113,6 +123,8 @@ def _autoscaling(
 
 def _allow_many_sockets() -> None:
     """Raise the limit on open files, often 1,024, since each worker holds several sockets."""
-    with suppress(ValueError, OSError):
+    with suppress(ImportError, ValueError, OSError):
+        import resource  # Windows has neither the module nor the limit.
+
         _, most = resource.getrlimit(resource.RLIMIT_NOFILE)
         resource.setrlimit(resource.RLIMIT_NOFILE, (most, most))

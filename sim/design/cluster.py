@@ -80,6 +80,9 @@ class ClusterSettings(BaseModel):
     min_jobs: int = Field(
         0, ge=0, description="Worker jobs to keep even when there is no work for them (dask)."
     )
+    max_array_size: int = Field(
+        1000, ge=1, description="The most jobs in one array; more are split into several (array)."
+    )
     cores: int = Field(1, ge=1, le=1024, description="Cores of a job; each runs one worker.")
     memory: MemorySize | None = Field(
         None, description="Memory of a job, such as 8GB. The default is 2GB a core."

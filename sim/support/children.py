@@ -7,7 +7,7 @@ import os
 import subprocess
 import sys
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 _THREAD_COUNTS = (
     "OMP_NUM_THREADS",
@@ -30,3 +30,14 @@ def start_module(module: str, *arguments: str, **options: Any) -> subprocess.Pop
         env=environment,
         **options,
     )
+
+
+def take_standard_input() -> IO[bytes]:
+    """In a child, return the pipe from its parent, and leave an empty standard input in its place.
+
+    On Windows, importing NumPy or SciPy hangs while a thread waits on the real standard input
+    (https://github.com/numpy/numpy/issues/24290).
+    """
+    pipe = os.fdopen(os.dup(0), "rb")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    return pipe

@@ -12,6 +12,7 @@ import traceback
 from queue import SimpleQueue
 from typing import IO, Any
 
+from sim.support.children import take_standard_input
 from sim.usercode.calling import error_text, load_function, make_calls
 from sim.usercode.function import Signature
 
@@ -23,8 +24,7 @@ def main() -> None:
     if sys.platform == "linux":
         _die_on_close(int(sys.argv[1]))
     # What the function prints or reads must not get into the pipes.
-    source, sink = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
-    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    source, sink = take_standard_input(), os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)
     sys.stdout = sys.stderr
     requests: SimpleQueue[Any] = SimpleQueue()

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import pickle
 import signal
 import subprocess
 from collections.abc import Iterator
@@ -14,7 +15,7 @@ from sim.support.children import start_module
 from sim.support.errors import StudyError
 
 if TYPE_CHECKING:
-    from distributed import Client
+    from distributed import Client, Security
 
 _MOST_DEATHS_A_WORKER = 6
 
@@ -24,14 +25,14 @@ class LocalWorkers:
 
     def __init__(self) -> None:
         self.processes: list[subprocess.Popen[bytes]] = []
-        self.address = ""
+        self.connection = b""
         self.deaths = 0
 
     def start(self, count: int) -> None:
         self.processes += (_start() for _ in range(count))
 
-    def connect(self, address: str) -> None:
-        self.address = address
+    def connect(self, address: str, security: Security) -> None:
+        self.connection = pickle.dumps((address, security))
         for process in self.processes:
             self._tell_address(process)
 
@@ -61,7 +62,7 @@ class LocalWorkers:
     def _tell_address(self, process: subprocess.Popen[bytes]) -> None:
         assert process.stdin
         with suppress(OSError):
-            process.stdin.write(f"{self.address}\n".encode())
+            process.stdin.write(self.connection)
             process.stdin.flush()
 
 
@@ -76,7 +77,7 @@ def local_cluster(count: int | None) -> Iterator[tuple[Client, LocalWorkers]]:
         stack.callback(workers.close)
         workers.start(count or CPU_COUNT)
 
-        from distributed import Client, LocalCluster
+        from distributed import Client, LocalCluster, Security
 
         settings: dict[str, object] = {
             "distributed.worker.profile.enabled": False,
@@ -88,16 +89,19 @@ def local_cluster(count: int | None) -> Iterator[tuple[Client, LocalWorkers]]:
         stack.enter_context(dask.config.set(settings))
         # The cluster's own silence_logs ends too soon: closing sockets can still log a traceback.
         stack.enter_context(silent_dask())
+        encrypted = dask.config.get("distributed.comm.require-encryption")
+        security = Security.temporary() if encrypted else Security()
         cluster = LocalCluster(
             n_workers=0,
             host="127.0.0.1",
-            protocol="tcp://",
+            protocol="tls://" if encrypted else "tcp://",
+            security=security,
             scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
             silence_logs=False,
         )
         stack.enter_context(cluster)
-        workers.connect(cluster.scheduler_address)
-        client = Client(cluster.scheduler_address, set_as_default=False)
+        workers.connect(cluster.scheduler_address, security)
+        client = Client(cluster.scheduler_address, security=security, set_as_default=False)
         stack.callback(client.close)
         stack.callback(workers.close)
         yield client, workers

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import pickle
 import threading
 import time
 from collections import deque
@@ -32,6 +33,8 @@ _POLL_SECONDS = 0.1
 _WORKER_POLL_SECONDS = 2.0
 _CONNECT_SECONDS = 10
 _MOST_ATTEMPTS = 4
+# A worker may resume once Dask has collected its garbage, so one that has paused gets this long.
+_PAUSED_SECONDS = 30.0
 
 
 class SchedulerLostError(Exception):
@@ -104,14 +107,18 @@ class DaskPool(Pool):
         return len(self.running) < 2 * self.threads
 
     def submit(self, item: WorkItem) -> None:
+        from distributed.protocol.pickle import dumps
+
+        # A nested function travels as code, and the call as bytes, so that a scheduler on another
+        # machine needs neither this package nor the user's.
+        def unpack_and_call(payload: bytes) -> Any:
+            function, *arguments = pickle.loads(payload)
+            return function(*arguments)
+
+        expected = None if self.local else software()
+        payload = dumps((_guarded, item.function, item.argument, expected))
         with self.connected():
-            key = f"study-{uuid4().hex}"
-            future = self.client.submit(
-                _guarded,
-                WorkItem(item.function, item.argument),
-                None if self.local else software(),
-                key=key,
-            )
+            future = self.client.submit(unpack_and_call, payload, key=f"study-{uuid4().hex}")
         self.running[future] = item
         future.add_done_callback(self.ended.put)
 
@@ -195,21 +202,59 @@ class RemotePool(DaskPool):
         self.checked: set[str] = set()
         self.last_worker_poll = -_WORKER_POLL_SECONDS
         self.idle = False
+        self.paused: set[str] = set()
+        self.last_able = time.monotonic()
+
+    def collect(self) -> tuple[WorkItem, Any] | None:
+        try:
+            return super().collect()
+        except (ImportError, AttributeError):
+            # A worker without our code may have been given a task before it was checked.
+            check_workers(self.client, self.folder)
+            raise
 
     def check_health(self) -> None:
         super().check_health()
         if time.monotonic() - self.last_worker_poll < _WORKER_POLL_SECONDS:
             return
         with self.connected(), self.stop.interruptible():
-            present = self.client.nthreads()
+            present = self.client.sync(self.client.scheduler.identity)["workers"]
             if joined := present.keys() - self.checked:
                 check_workers(self.client, self.folder, sorted(joined))
                 self.checked |= present.keys()
+            self._relieve_paused(present)
         if not present and not self.idle:
             self.progress.say("Waiting for workers.")
         self.idle = not present
-        self.threads = max(self.expected, sum(present.values()), 1)
+        self.threads = max(self.expected, sum(each["nthreads"] for each in present.values()), 1)
         self.last_worker_poll = time.monotonic()
+
+    def _relieve_paused(self, workers: Mapping[str, Any]) -> None:
+        """Take our tasks back from workers that Dask has paused, and raise if all stay paused."""
+        paused = {
+            address
+            for address, worker in workers.items()
+            if worker["status"] == "paused"
+            and not worker["metrics"]["task_counts"].get("executing")
+        }
+        if paused - self.paused:
+            self.progress.say(
+                f"Warning: Dask has paused {len(paused)} of {len(workers)} worker(s) for lack of "
+                f"memory, such as {min(paused)}."
+            )
+            self.paused |= paused
+        if not workers or len(paused) < len(workers):
+            self.last_able = time.monotonic()
+        elif time.monotonic() - self.last_able > _PAUSED_SECONDS:
+            raise StudyError(
+                "Every worker is paused, since it is near its memory limit. Start the workers with "
+                "a larger --memory-limit (`plan` says what one needs), then run the same command: "
+                "the rows so far are safe."
+            )
+        if paused:
+            held = {key for keys in self.client.processing(list(paused)).values() for key in keys}
+            # Cancelled tasks are submitted again, and the scheduler gives a paused worker none.
+            self.client.cancel([future for future in self.running if future.key in held])
 
 
 @contextmanager
@@ -253,13 +298,15 @@ def _join(address: str | None) -> Client:
         ) from None
 
 
-def _guarded(item: WorkItem, expected: Mapping[str, str] | None) -> Any:
+def _guarded(
+    function: Callable[[Any], Any], argument: Any, expected: Mapping[str, str] | None
+) -> Any:
     """Make a call on a worker. A StudyError is returned, so that Dask logs no traceback."""
     try:
         # A worker that has just joined can be given a task before the driver has checked it.
         if expected:
             require_software(expected)
-        return item.function(item.argument)
+        return function(argument)
     except StudyError as error:
         return error
     except MemoryError:

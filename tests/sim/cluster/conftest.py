@@ -11,6 +11,7 @@ from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
+import psutil
 import pytest
 
 SEARCH_PATH = f"{os.environ.get('PATH', '')}:/usr/sbin:/usr/local/sbin"
@@ -44,6 +45,7 @@ SlurmdParameters=config_overrides
 NodeName=node NodeHostname={host} NodeAddr={address} CPUs=8 RealMemory=64000
 PartitionName=main Nodes=node Default=YES MaxTime=INFINITE State=UP
 PartitionName=closed Nodes=node MaxTime=INFINITE State=DOWN
+PartitionName=short Nodes=node MaxTime=5 State=UP
 """
 
 
@@ -160,6 +162,16 @@ def private_slurm():
             logs = "\n".join(path.read_text() for path in folder.glob("*.log"))
             pytest.fail(f"{error}:\n{logs}")
         yield slurm
+
+
+@pytest.fixture(scope="session")
+def loopback():
+    """The name of the network interface of 127.0.0.1."""
+    return next(
+        name
+        for name, addresses in psutil.net_if_addrs().items()
+        if any(address.address == "127.0.0.1" for address in addresses)
+    )
 
 
 @pytest.fixture

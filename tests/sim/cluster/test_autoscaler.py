@@ -5,9 +5,13 @@ import pytest
 from sim.cluster import queue
 from sim.cluster.autoscaler import IDLE_SECONDS, SILENT_SECONDS, Autoscaler
 from sim.cluster.scripts import Submission
+from sim.cluster.states import JobState
 from sim.cluster.workload import Workload
 from sim.design.cluster import ClusterSettings
 from sim.support.errors import StudyError
+
+WAITING = JobState("PENDING", "Priority")
+STUCK = JobState("Eqw", "no such folder", stuck=True)
 
 
 class Site:
@@ -15,6 +19,7 @@ class Site:
 
     def __init__(self, monkeypatch, folder, **settings):
         self.jobs, self.said, self.now, self.questions = set(), [], 0, 0
+        self.states = {}
         self.limit, self.answers, self.finished = 1000, True, 0
         self.submission = Submission("s", ClusterSettings(**settings), folder, folder, ())
         self.submission.logs.mkdir()
@@ -29,9 +34,10 @@ class Site:
         self.jobs.add(number := int(script.removeprefix("job")))
         return str(number)
 
-    def unfinished(self, system):
+    def unfinished(self, system, ids):
         self.questions += 1
-        return set(map(str, self.jobs)) if self.answers else None
+        states = {str(number): self.states.get(number, WAITING) for number in self.jobs}
+        return states if self.answers else None
 
     def end(self, *numbers):
         self.jobs -= set(numbers)
@@ -50,10 +56,11 @@ def site(monkeypatch, tmp_path):
     return lambda **settings: Site(monkeypatch, tmp_path, **settings)
 
 
-def test_a_long_wait_in_the_queue_is_patient_and_quiet(site):
+def test_a_long_wait_in_the_queue_is_patient_and_says_why(site):
     here = site(jobs=3)
     here.wait(3600)
-    assert (here.jobs, here.said) == ({1, 2, 3}, [])
+    assert here.jobs == {1, 2, 3}
+    assert here.said == ["No worker is connected. Jobs in the queue: 3 PENDING (Priority)."] * 2
     assert here.questions < 100
     here.autoscaler.close()
     assert here.jobs == set()
@@ -112,7 +119,8 @@ def test_jobs_that_all_end_together_are_all_replaced(site):
     here.wait(10, busy=range(1, 7))
     here.end(*range(1, 7))
     here.wait(5)
-    assert (len(here.jobs), here.said) == (6, [])
+    assert len(here.jobs) == 6
+    assert not any("ended" in line for line in here.said)
 
 
 def test_a_bad_node_does_not_end_a_run_that_has_other_jobs(site):
@@ -121,7 +129,7 @@ def test_a_bad_node_does_not_end_a_run_that_has_other_jobs(site):
     here.end(1, 2, 3)
     here.wait(100)
     assert here.jobs == {4}
-    assert "left no log" in here.said[0]
+    assert any("left no log" in line for line in here.said)
     here.wait(1, tasks=8, busy=[4])
     assert len(here.jobs) == 4
 
@@ -145,3 +153,19 @@ def test_without_a_listing_only_a_silent_job_is_replaced(site):
     here.wait(5, tasks=4, busy=[1])
     here.wait(SILENT_SECONDS + 60, tasks=4)
     assert here.jobs == {2, 3}
+
+
+def test_jobs_that_can_never_start_end_the_run(site):
+    here = site(jobs=2)
+    here.states = {1: STUCK, 2: STUCK}
+    with pytest.raises(StudyError, match=r"can never start: it is Eqw \(no such folder\)"):
+        here.wait(5)
+    assert here.jobs == set()
+
+
+def test_a_stuck_job_is_replaced_while_others_work(site):
+    here = site(jobs=2)
+    here.states = {2: STUCK, 3: STUCK}
+    here.wait(200, busy=[1])
+    assert here.jobs == {1, 4}
+    assert len(here.said) == 1 and "Job 2 can never start" in here.said[0]

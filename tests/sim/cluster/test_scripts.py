@@ -18,7 +18,7 @@ from sim.cluster.tls import Credentials
 from sim.design.cluster import ClusterSettings
 from sim.support.errors import InputError
 
-AWKWARD = 'Ann\'s "50%" $HOME `id` #1; é*'
+AWKWARD = 'Ann\'s "50%" $PATH `id` #1; é*'
 SITE = {"cores": 2, "memory": "4GB", "walltime": "12:00:00", "queue": "long", "account": "stat"}
 
 
@@ -47,7 +47,10 @@ def awkward(tmp_path):
     home = tmp_path / AWKWARD
     home.mkdir()
     python = home / "python"
-    python.write_text('#!/bin/sh\nprintf "%s\\t" "$@"; echo\n[ "$3" != "$FAILING_STEP" ]\n')
+    python.write_text(
+        '#!/bin/sh\n[ "$1" = -P ] && shift || exit\n'
+        'printf "%s\\t" "$@"; echo\n[ "$3" != "$FAILING_STEP" ]\n'
+    )
     python.chmod(0o755)
     return lambda **settings: submission(
         home / "out", AWKWARD, (str(home / "a.yaml"),), python=str(python), **settings
@@ -78,17 +81,17 @@ def option(arguments, name):
         (
             "pbs",
             "-N worker-my-study|-q long|-A stat|-l select=1:ncpus=2:mem=4096MB|"
-            "-l walltime=12:00:00|-S /bin/bash|-j oe",
+            "-l walltime=12:00:00|-S /bin/bash|-V|-j oe",
         ),
         (
             "sge",
             "-N worker-my-study|-q long|-P stat|-l mem_free=2048M|-l h_rt=12:00:00|-pe smp 2|"
-            "-S /bin/bash|-cwd|-j y",
+            "-S /bin/bash|-V|-cwd|-j y",
         ),
         (
             "lsf",
             '-J worker-my-study|-q long|-P "stat"|-n 2|-R "span[hosts=1]"|-M 4295|-W 12:00|'
-            "-o worker-my-study.o%J",
+            '-R "rusage[mem=4295]"|-o worker-my-study.o%J',
         ),
     ],
 )
@@ -100,17 +103,17 @@ def test_a_worker_job_asks_for_what_was_set(scheduler, expected):
 @pytest.mark.parametrize(
     ("scheduler", "array", "after", "dependency"),
     [
-        ("slurm", "--array=1-3", "7", "--dependency=afterany:7"),
-        ("pbs", "-J 1-3", "7[].head", "-W depend=afterany:7[].head"),
-        ("sge", "-t 1-3", "7", "-hold_jid 7"),
-        ("lsf", '-J "shard-my-study[1-3]"', "7", '-w "ended(7)"'),
+        ("slurm", "--array=1-3", "7 8", "--dependency=afterany:7:8"),
+        ("pbs", "-J 1-3", "7[].a 8.a", "-W depend=afterany:7[].a:8.a"),
+        ("sge", "-t 1-3", "7 8", "-hold_jid 7,8"),
+        ("lsf", '-J "shard-my-study[1-3]"', "7 8", '-w "ended(7) && ended(8)"'),
     ],
 )
 def test_arrays_and_their_summary_jobs(scheduler, array, after, dependency):
     study = submission(scheduler=scheduler, jobs=9)
     assert array in directives(array_script(study, [2, 5, 9]))
     assert not any("1-" in line for line in directives(array_script(study, [5])))
-    assert dependency in directives(summary_script(study, after))
+    assert dependency in directives(summary_script(study, after.split()))
 
 
 def test_directives_are_added_and_skipped_in_every_job():
@@ -118,7 +121,7 @@ def test_directives_are_added_and_skipped_in_every_job():
     for script in (
         worker_script(study, "tcp://host:1", "job1", None),
         array_script(study, [1, 2]),
-        summary_script(study, "7"),
+        summary_script(study, ["7"]),
         driver_script(study, []),
     ):
         found = {line for line in directives(script) if line.startswith(("--mem", "--output"))}
@@ -158,7 +161,7 @@ def test_a_slow_prologue_shortens_the_lifetime(awkward, used, left):
 
 def test_the_summary_job_goes_on_after_a_failed_step_and_reports_it(awkward):
     study = awkward()
-    status, (_, *steps) = execute(summary_script(study, "7"), FAILING_STEP="report")
+    status, (_, *steps) = execute(summary_script(study, ["7"]), FAILING_STEP="report")
     names = ["summary", "report", "status"]
     assert [step[2:] for step in steps] == [[name, str(study.folder)] for name in names]
     assert status == 1
@@ -171,7 +174,23 @@ def test_any_study_name_gives_a_plain_job_name(name):
     assert len(job) <= 40
 
 
-@pytest.mark.parametrize("folder", ["/data/a\n#$ -q other", "/data/a\\b"])
-def test_a_path_that_no_script_can_hold_is_refused(folder):
+@pytest.mark.parametrize(
+    ("folder", "scheduler"), [("/a\n#$ -q other", "pbs"), ("/a\\b", "slurm"), ("/a/$HOME", "sge")]
+)
+def test_a_path_that_no_script_can_hold_is_refused(folder, scheduler):
     with pytest.raises(InputError, match=r"Rename|--out"):
-        submission(Path(folder))
+        submission(Path(folder), scheduler=scheduler)
+
+
+@pytest.mark.parametrize(
+    ("line", "cap", "reserved"),
+    [
+        ('LSF_UNIT_FOR_LIMITS="GB" # since May', 5, 5),
+        ("LSF_UNIT_FOR_LIMITS=KB\nLSF_UNIT_FOR_LIMITS = 'm'", 4295, 4295),
+        ("#LSF_UNIT_FOR_LIMITS=GB", 4294968, 4295),
+    ],
+)
+def test_lsf_caps_and_reserves_memory_in_the_sites_unit(tmp_path, line, cap, reserved):
+    (tmp_path / "lsf.conf").write_text(f"{line}\n")
+    script = array_script(submission(scheduler="lsf", **SITE), [1])
+    assert {f"-M {cap}", f'-R "rusage[mem={reserved}]"'} <= directives(script)

@@ -8,20 +8,14 @@ import pytest
 
 pytestmark = pytest.mark.cluster
 
-LOOPBACK = next(
-    name
-    for name, addresses in psutil.net_if_addrs().items()
-    if any(address.address == "127.0.0.1" for address in addresses)
-)
-
 
 @pytest.fixture
-def submit(trial, launch, slurm):
+def submit(trial, launch, slurm, loopback):
     """Given options and the site's settings, starts ``submit``."""
 
     def start(*options, **settings):
         site = trial.folder / "site.yaml"
-        site.write_text(json.dumps({"interface": LOOPBACK, "walltime": "20m", **settings}))
+        site.write_text(json.dumps({"interface": loopback, "walltime": "20m", **settings}))
         command = trial.command("submit", "--site", site, "--batch-size", 5, *options)
         return launch(*command, environment=slurm.environment)
 
@@ -97,9 +91,26 @@ def test_a_job_that_slurm_refuses(trial, submit):
     assert "invalid partition" in submit(queue="absent").finish(1).stderr
 
 
+@pytest.mark.parametrize("route", ["--mode=dask", "--mode=array", "--detach"])
+def test_jobs_over_a_partitions_limit_are_not_awaited(submit, slurm, route):
+    assert (
+        "never start: it is PENDING (PartitionTimeLimit)"
+        in submit(route, queue="short").finish(1).stderr
+    )
+    assert slurm.queue() == []
+
+
+def test_arrays_within_the_sites_limit_share_one_summary_job(trial, submit, slurm):
+    submit("--no-figures", mode="array", jobs=3, max_array_size=2).finish()
+    slurm.drain()
+    assert len(logs(trial, "shard")) == 3 and "(complete)" in logs(trial, "summary")[0]
+    trial.assert_undisturbed()
+
+
 def test_stopping_cancels_the_jobs_that_still_wait(trial, submit, slurm):
     driver = submit(jobs=3, queue="closed")
     driver.until(lambda: len(slurm.queue()) == 3)
+    driver.until(lambda: "3 PENDING (PartitionDown)" in driver.stderr)
     driver.process.terminate()
     assert "same command again" in driver.finish(3).stderr
     assert slurm.queue() == []

@@ -1,12 +1,15 @@
 """``submit`` up to the point of submitting. The batch system's commands are stand-ins."""
 
 import json
+import os
 
+import dask
 import pytest
 from click.testing import CliRunner
 
 import sim
 from sim.cli import main
+from sim.cluster import detached
 
 STUDY = "replications: 6\nprocess: {d: [0.1, 0.3], n: 32}\nestimators: [gph]\n"
 SBATCH = """\
@@ -15,19 +18,23 @@ number=1
 while [ -e "$0.$number" ]; do number=$((number + 1)); done
 while IFS= read -r line; do printf '%s\\n' "$line"; done > "$0.$number"
 [ "$number" = "$REFUSED_JOB" ] && echo 'job limit reached' && exit 1
-echo "Submitted batch job $number"
+echo "# $*" >> "$0.$number"
+echo "Submitted batch job $number$ON_CLUSTER"
 """
+SQUEUE = '#!/bin/sh\necho "1|PENDING|main|${REASON:-Priority}"\n'
+SCANCEL = '#!/bin/sh\necho "$*" >> "$0.calls"\n'
 
 
 @pytest.fixture(autouse=True)
 def stand_ins(tmp_path, monkeypatch):
     """A working folder, and an sbatch that keeps script K in ``bin/sbatch.K``."""
     (tmp_path / "bin").mkdir()
-    for name, text in (("sbatch", SBATCH), ("squeue", "#!/bin/sh\necho 1\n")):
+    for name, text in (("sbatch", SBATCH), ("squeue", SQUEUE), ("scancel", SCANCEL)):
         (tmp_path / "bin" / name).write_text(text)
         (tmp_path / "bin" / name).chmod(0o755)
     monkeypatch.setenv("PATH", str(tmp_path / "bin"))
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(detached, "_FIRST_LOOK_SECONDS", 0)
 
 
 @pytest.fixture
@@ -118,8 +125,51 @@ def test_a_refused_summary_job_does_not_hide_the_array(submit, monkeypatch):
     assert "in the queue as job 1" in message and "job limit reached" in message
 
 
-def test_dask_jobqueue_does_not_take_over_ctrl_c(launch):
-    code = "import signal, sim.cluster.scripts; print(signal.getsignal(signal.SIGINT).__name__)"
-    assert (
-        launch("-c", f"import signal; signal.signal(2, print); {code}").finish().stdout == "print\n"
+def test_importing_dask_jobqueue_leaves_ctrl_c_and_the_users_folder_alone(launch, tmp_path):
+    code = (
+        "import signal; signal.signal(2, print); import sim.cluster.workers; "
+        "print(signal.getsignal(2).__name__)"
     )
+    environment = os.environ | {"DASK_CONFIG": str(tmp_path / "dask")}
+    assert launch("-c", code, environment=environment).finish().stdout == "print\n"
+    assert not (tmp_path / "dask").exists()
+
+
+def test_a_large_array_is_split_and_stays_on_one_cluster(submit, tmp_path, monkeypatch):
+    monkeypatch.setenv("ON_CLUSTER", " on cluster big")
+    submit("cluster: {mode: array, jobs: 5, max_array_size: 3}\n")
+    first, second, summary = scripts(tmp_path)
+    assert "--array=1-3" in first and "shards=(4 5)" in second
+    assert "--dependency=afterany:1:2\n" in summary
+    assert second.endswith("# --clusters=big\n") and summary.endswith("# --clusters=big\n")
+    status = CliRunner().invoke(main, ["status", "results/study"]).stdout
+    assert "Job 1;big: PENDING (Priority)" in status and "scancel --clusters=big 1\n" in status
+
+
+def test_no_array_passes_slurms_default_limit(submit):
+    printed = submit("", "--mode", "array", "--jobs", "2002", "--dry-run").stdout
+    assert printed.count("--array=1-1000\n") == 2 and printed.count("--array=1-2\n") == 1
+
+
+@pytest.mark.parametrize(("route", "cancelled"), [("--mode=array", "2 1\n"), ("--detach", "1\n")])
+def test_a_job_that_can_never_start_is_not_left(submit, tmp_path, monkeypatch, route, cancelled):
+    monkeypatch.setenv("REASON", "PartitionTimeLimit")
+    assert "never start: it is PENDING (PartitionTimeLimit)" in submit("", route, status=1).stderr
+    assert (tmp_path / "bin" / "scancel.calls").read_text() == cancelled
+
+
+@pytest.mark.parametrize("scheduler", ["slurm", "pbs", "sge", "lsf"])
+def test_a_users_jobqueue_settings_change_nothing(submit, tmp_path, scheduler):
+    section = f"cluster: {{scheduler: {scheduler}}}\n"
+    plain = submit(section, "--dry-run")
+    names = "job-cpu ncpus mem account project queue resource-spec interface worker-command"
+    theirs = dict.fromkeys(names.split(), 77) | {"log-directory": str(tmp_path / "logs")}
+    with dask.config.set({f"jobqueue.{scheduler}.{key}": theirs[key] for key in theirs}):
+        overridden = submit(section, "--dry-run")
+    assert overridden.stdout == plain.stdout and not (tmp_path / "logs").exists()
+    assert "log-directory" in overridden.stderr and "not used" not in plain.stderr
+
+
+def test_plain_connections_are_refused_where_dask_requires_encryption(submit):
+    with dask.config.set({"distributed.comm.require-encryption": True}):
+        assert "require-encryption" in submit("cluster: {tls: false}\n", status=2).stderr
