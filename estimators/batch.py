@@ -10,6 +10,7 @@ from typing import Any, TypeVar, cast
 import numpy as np
 
 from estimators.support.arrays import Floats, Integers
+from estimators.support.missing import NONE_MISSING, interpolated
 
 Value = TypeVar("Value")
 
@@ -40,6 +41,9 @@ class Batch:
         A function that slow methods call with the work done and the work in all.
     horizons
         The steps past n at which to forecast. A method that cannot forecast ignores them.
+    missing
+        The positions at which every series is missing, where `raw` holds interpolated values. It is
+        empty unless the method's options include ``allow_missing``.
 
     Examples
     --------
@@ -56,6 +60,7 @@ class Batch:
     detailed: bool = False
     progress: Callable[[int, int], None] | None = None
     horizons: tuple[int, ...] = ()
+    missing: Integers = field(default_factory=lambda: NONE_MISSING)
     _shared: dict[Hashable, Any] = field(default_factory=dict, init=False, repr=False)
 
     @property
@@ -170,4 +175,24 @@ class Batch:
             lambda: replace(
                 self, raw=self.raw[rows], entropy=lambda row: self.entropy(int(rows[row]))
             ),
+        )
+
+    def filled(self) -> Batch:
+        """Record where the series have NaN, which must be the same in all, and interpolate there.
+
+        Returns
+        -------
+        Batch
+            With finite values in `raw`, and the positions of the NaN in `missing`.
+
+        Examples
+        --------
+        >>> batch = Batch(np.array([[1.0, np.nan, 3.0]])).filled()
+        >>> batch.raw, batch.missing
+        (array([[1., 2., 3.]]), array([1]))
+        """
+        if not (missing := np.flatnonzero(np.isnan(self.raw[0]))).size:
+            return self
+        return self.shared(
+            "filled", lambda: replace(self, raw=interpolated(self.raw, missing), missing=missing)
         )

@@ -1,5 +1,6 @@
 """Run a method on a batch, so that a bad series fails alone."""
 
+from collections import defaultdict
 from dataclasses import replace
 from functools import cache
 
@@ -7,20 +8,31 @@ import numpy as np
 
 from estimators.batch import Batch
 from estimators.method import Method, MethodOptions
+from estimators.options import Options
 from estimators.result import Estimates, Status, gather
-from estimators.support.arrays import Floats
+from estimators.support.arrays import Flags, Floats, Integers
+from estimators.support.missing import MISSING_ADVICE, NONE_MISSING, missing_problem
 
 
-def length_problem(n: int, method: Method[MethodOptions], options: MethodOptions) -> str | None:
-    """Say why the method cannot fit series of length n, or return None if it can."""
-    if n < (shortest := method.min_length(options)):
-        return f"the series is too short: {n} values, and {method.name} needs at least {shortest}"
+def allows_missing(options: Options) -> bool:
+    """Say whether these options ask for the likelihood of the values that are there."""
+    return bool(getattr(options, "allow_missing", False))
+
+
+def length_problem(
+    n: int, method: Method[MethodOptions], options: MethodOptions, missing: Integers = NONE_MISSING
+) -> str | None:
+    """Say why the method cannot fit n values with some `missing`, or return None if it can."""
+    if (count := n - len(missing)) < (shortest := method.min_length(options)):
+        return (
+            f"the series is too short: {count} values, and {method.name} needs at least {shortest}"
+        )
     if n > (longest := method.max_length(options)):
         return (
             f"the series is too long: {n:,} values, and {method.name} with these options "
             f"takes at most {longest:,}"
         )
-    return None
+    return missing_problem(n, missing)
 
 
 def evaluate(
@@ -57,6 +69,10 @@ def evaluate(
         return Estimates.failures(batch.size, problem)
     if method.only_forecasts and not batch.horizons:
         return Estimates.failures(batch.size, f"{method.name} only forecasts, and needs horizons")
+    if allows_missing(options) and batch.size and np.isnan(batch.scale).any():
+        holes = np.isnan(batch.raw)
+        if holes.any():
+            return _by_pattern(batch, holes, method, options, catch_bugs)
     _reuse_freed_memory()
 
     def estimate(part: Batch) -> Estimates:
@@ -82,15 +98,38 @@ def evaluate(
     usable = finite & (batch.scale > 0)
     if batch.size and usable.all():
         return estimate(batch)
-    parts = []
+    parts, has_nan = [], np.isnan(batch.raw).any(axis=1)
     for where, cause in (
-        (~finite, "the series has a missing or infinite value"),
+        (~finite & ~has_nan, "the series has a missing or infinite value"),
+        (has_nan, f"the series has a missing value; {MISSING_ADVICE}"),
         (finite & ~usable, "the series is constant"),
     ):
         rows = np.flatnonzero(where)
         parts.append((rows, Estimates.failures(len(rows), cause), np.arange(len(rows))))
     if (rows := np.flatnonzero(usable)).size:
         parts.append((rows, estimate(batch.take(rows)), np.arange(len(rows))))
+    return gather(batch.size, parts)
+
+
+def _by_pattern(
+    batch: Batch,
+    holes: Flags,
+    method: Method[MethodOptions],
+    options: MethodOptions,
+    catch_bugs: bool,
+) -> Estimates:
+    """Fit together the series whose missing values are in the same places."""
+    patterns = defaultdict(list)
+    for row, flags in enumerate(holes):
+        patterns[flags.tobytes()].append(row)
+    parts = []
+    for rows in map(np.array, patterns.values()):
+        missing = np.flatnonzero(holes[rows[0]])
+        if problem := length_problem(batch.n, method, options, missing):
+            estimates = Estimates.failures(len(rows), problem)
+        else:
+            estimates = evaluate(batch.take(rows).filled(), method, options, catch_bugs=catch_bugs)
+        parts.append((rows, estimates, np.arange(len(rows))))
     return gather(batch.size, parts)
 
 

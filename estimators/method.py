@@ -57,6 +57,8 @@ class Method(Generic[MethodOptions]):
         Why the version was last raised, as a clause for ``run`` to print.
     only_forecasts
         Whether it gives forecasts at ``Batch.horizons`` and nothing else.
+    also_forecasts
+        Whether it gives those forecasts beside its estimates.
 
     Examples
     --------
@@ -81,6 +83,7 @@ class Method(Generic[MethodOptions]):
     null: Callable[[MethodOptions], str] | None = None
     only_forecasts: bool = False
     correction: str = ""
+    also_forecasts: bool = False
 
     @property
     def kind(self) -> Literal["estimator", "test", "forecaster"]:
@@ -98,7 +101,7 @@ class Method(Generic[MethodOptions]):
         Returns
         -------
         bool
-            True for a forecaster, and for an estimator that fits a model by exact likelihood.
+            True for a forecaster, and for an estimator that fits a whole ARFIMA model.
 
         Examples
         --------
@@ -107,7 +110,7 @@ class Method(Generic[MethodOptions]):
         >>> gph.can_forecast(gph.parse({}))
         False
         """
-        return self.only_forecasts or self.has_exact_likelihood(options)
+        return self.only_forecasts or self.also_forecasts or self.has_exact_likelihood(options)
 
     def version_for(self, options: MethodOptions) -> int:
         """Return the version of the numbers that the method gives with these options.

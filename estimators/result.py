@@ -21,7 +21,9 @@ class Model(Protocol):
     def params(self) -> Mapping[str, float]:
         """The estimates by name."""
 
-    def simulate(self, size: int, generator: np.random.Generator) -> Floats:
+    def simulate(
+        self, size: int, generator: np.random.Generator, *, anchored: bool = True
+    ) -> Floats:
         """Draw series from the model, one a row."""
 
 

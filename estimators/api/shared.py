@@ -1,5 +1,6 @@
 """One d for several independent series (Griffin et al. 2022, section 4.2.2)."""
 
+from collections import defaultdict
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import cache
@@ -25,7 +26,7 @@ from estimators.optimize.weights import rank_modes
 from estimators.registry import get_method
 from estimators.result import Estimates, Status
 from estimators.support.arrays import Flags, Floats, Integers
-from estimators.support.inputs import as_level, as_series
+from estimators.support.inputs import as_level, each_series, labelled_series
 
 
 class _PooledLikelihood:
@@ -34,9 +35,12 @@ class _PooledLikelihood:
     def __init__(self, series: Mapping[str, Floats], options: ExactOptions) -> None:
         self.options = options
         self.groups = []
-        for n in dict.fromkeys(map(len, series.values())):
-            labels = [label for label, values in series.items() if len(values) == n]
-            likelihood = ExactLikelihood(Batch(np.array([series[k] for k in labels])), options)
+        alike = defaultdict(list)  # series of one length, with any missing values in one place
+        for label, values in series.items():
+            alike[np.isnan(values).tobytes()].append(label)
+        for labels in alike.values():
+            batch = Batch(np.array([series[label] for label in labels])).filled()
+            likelihood = ExactLikelihood(batch, options)
             if (empty := is_polynomial(likelihood.batch, likelihood.design.differences)).any():
                 raise ValueError(
                     f"Cannot fit series {labels[int(np.argmax(empty))]}: {POLYNOMIAL}."
@@ -103,11 +107,14 @@ def fit_shared(series: Any, method: str = "bfr", *, level: float = 0.95, **optio
 
     Parameters
     ----------
-    series
-        One series a row, or a list or mapping of series, whose lengths may differ.
-    method
+    series : array_like, DataFrame, list or mapping
+        One series a row, or a list or mapping of series, whose lengths may differ. A DataFrame
+        that has dates or periods down its rows has one in each column.
+    method : str, default "bfr"
         ``exact``, ``bnd``, ``bfr`` or ``reml``, on the exact likelihood.
-    level, **options
+    level : float, default 0.95
+        The confidence level of the intervals.
+    **options
         As for `fit`, but without bootstrap intervals or a choice of covariance.
 
     Returns
@@ -115,6 +122,17 @@ def fit_shared(series: Any, method: str = "bfr", *, level: float = 0.95, **optio
     Fit
         Each series' own parameters are named after its key or row: ``const[0]``, ``sigma2[0]``.
         ``n`` counts the values of all the series.
+
+    References
+    ----------
+    Griffin, Samorodnitsky and Matteson (2022), section 4.2.2.
+
+    Examples
+    --------
+    >>> import estimators, sim
+    >>> series = {name: sim.simulate(n=n, d=0.2, seed=n) for name, n in [("a", 80), ("b", 120)]}
+    >>> list(estimators.fit_shared(series, "exact").params)
+    ['d', 'const[a]', 'sigma2[a]', 'const[b]', 'sigma2[b]']
     """
     chosen, level = get_method(method), as_level(level)
     parsed = chosen.parse(options)
@@ -122,17 +140,15 @@ def fit_shared(series: Any, method: str = "bfr", *, level: float = 0.95, **optio
         raise ValueError("A shared d needs the exact likelihood: use exact, bnd, bfr or reml.")
     if parsed.interval == "bootstrap" or parsed.covariance != "oim":
         raise ValueError("A shared d has Wald and profile intervals only, on the oim covariance.")
-    if hasattr(series, "iterrows"):
-        if not series.index.is_unique:
-            raise ValueError("Each row is a series, so the index must have no label twice.")
-        series = dict(series.iterrows())
-    pairs = series.items() if isinstance(series, Mapping) else enumerate(series)
-    named = {str(label): as_series(values, f"series {label}") for label, values in pairs}
+    named = {
+        str(label): labelled_series(values, f"series {label}", parsed.allow_missing)[0]
+        for label, values in each_series(series).items()
+    }
     if not named:
         raise ValueError("There are no series to fit.")
     for label, values in named.items():
-        problem = length_problem(len(values), chosen, parsed)
-        if problem or not np.ptp(values):
+        problem = length_problem(len(values), chosen, parsed, np.flatnonzero(np.isnan(values)))
+        if problem or np.nanmin(values) == np.nanmax(values):
             raise ValueError(f"Cannot fit series {label}: {problem or 'it is constant'}.")
     with np.errstate(all="ignore"):
         if isinstance(parsed, AdaptiveOptions):
@@ -141,7 +157,11 @@ def fit_shared(series: Any, method: str = "bfr", *, level: float = 0.95, **optio
             estimates = _PooledLikelihood(named, parsed).fit(level)
     if estimates.status[0] == Status.FAILED:
         raise ValueError(f"Cannot fit {chosen.name}: {estimates.message[0]}.")
-    return Fit.from_row(estimates, chosen.name, dict(parsed), sum(map(len, named.values())), level)
+    return Fit.from_row(estimates, chosen.name, dict(parsed), sum(_counts(named)), level)
+
+
+def _counts(series: Mapping[str, Floats]) -> list[int]:
+    return [int(np.isfinite(values).sum()) for values in series.values()]
 
 
 def _adaptive(series: Mapping[str, Floats], options: AdaptiveOptions, level: float) -> Estimates:
@@ -152,7 +172,7 @@ def _adaptive(series: Mapping[str, Floats], options: AdaptiveOptions, level: flo
         return _PooledLikelihood(series, options.at(bound))
 
     choice = bound_choice(
-        min(map(len, series.values())),
+        min(_counts(series)),
         options,
         lambda rows, bound: pooled(bound).rising(),
         lambda rows, bound: (pooled(bound).fit(level), rows),

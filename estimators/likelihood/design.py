@@ -6,8 +6,11 @@ from functools import cached_property
 
 import numpy as np
 
+from estimators.batch import Batch
+from estimators.likelihood.options import ExactOptions, differences_below
 from estimators.model.filters import difference
-from estimators.support.arrays import Floats
+from estimators.support.arrays import Floats, Integers
+from estimators.support.missing import NONE_MISSING, interpolated, observed_differences
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,15 +46,36 @@ class Design:
         return np.array([known[name] for name in self.names]).reshape(-1, len(times))
 
 
+def design_for(batch: Batch, options: ExactOptions) -> Design:
+    """Make the design of a fit of this batch, below the bound in these options."""
+    differences = differences_below(options.d_max)
+    return make_design(
+        batch.n, differences, options.constant, options.trend, batch.regressors, batch.missing
+    )
+
+
 def make_design(
-    n: int, differences: int, constant: bool, trend: int, regressors: Mapping[str, Floats]
+    n: int,
+    differences: int,
+    constant: bool,
+    trend: int,
+    regressors: Mapping[str, Floats],
+    missing: Integers = NONE_MISSING,
 ) -> Design:
-    """Keep, in order, each column that is neither removed by differencing nor collinear."""
+    """Keep, in order, each column that is neither removed by differencing nor collinear.
+
+    Only the times at which the series is not `missing` count.
+    """
     has_constant = constant and differences == 0
     names, columns, notes = ["const"] if has_constant else [], [], []
-    basis = np.ones((len(names), n - differences)) / np.sqrt(n)
-    for name, column in {**_trend(np.arange(1.0, n + 1), trend), **regressors}.items():
-        remainder = difference(column, differences)
+    basis = np.ones((len(names), n - len(missing) - differences)) / np.sqrt(n - len(missing))
+    # The values at missing times do not matter, and smooth ones cause the least rounding.
+    smooth = {name: interpolated(column, missing) for name, column in regressors.items()}
+    for name, column in {**_trend(np.arange(1.0, n + 1), trend), **smooth}.items():
+        if constant and column[0] == 1 and (column == 1).all():
+            notes.append(f"{name} is dropped: a column of ones is the constant")
+            continue
+        remainder = observed_differences(column, missing, differences)
         rounding = 1e-14 * 2**differences * np.linalg.norm(column)
         if (length := np.linalg.norm(remainder)) <= rounding:
             cause = "differencing removes it" if column.any() else "it is zero throughout"

@@ -78,6 +78,9 @@ class RegressionOptions(SearchOptions):
     interval: Literal["wald", "profile", "bootstrap"] = Field("wald", description=INTERVAL)
     resamples: int = Field(999, ge=19, le=100_000, description="Series in the bootstrap")
     seed: int = Field(0, ge=0, description="Seed of the bootstrap")
+    allow_missing: bool = Field(
+        False, description="Fit the values that are there, and count gaps in time as missing values"
+    )
 
     @model_validator(mode="after")
     def _check_inference(self) -> Self:

@@ -13,13 +13,15 @@ import numpy as np
 from estimators.batch import Batch
 from estimators.likelihood.constraints import solve_constraints
 from estimators.likelihood.criteria import criterion_terms
-from estimators.likelihood.design import make_design
-from estimators.likelihood.options import ExactOptions, check_fixed_d, differences_below
+from estimators.likelihood.design import design_for
+from estimators.likelihood.missing import missing_factors
+from estimators.likelihood.options import ExactOptions, check_fixed_d
 from estimators.model.exponentials import FINE, Quadrature, expand
 from estimators.model.filters import difference, orthonormal_polynomials
 from estimators.model.whitening import whiten_fractional
 from estimators.optimize.coordinates import ModelParameters, Space
 from estimators.support.arrays import Flags, Floats, Integers
+from estimators.support.missing import observed_differences
 
 # Values whitened in one call, which bounds the memory used.
 _CHUNK_VALUES = 100_000
@@ -46,7 +48,7 @@ def is_polynomial(batch: Batch, differences: int) -> Flags:
         return np.zeros(batch.size, bool)
     left = batch.shared(
         ("largest difference", differences),
-        lambda: abs(difference(batch.raw, differences)).max(axis=1),
+        lambda: abs(observed_differences(batch.raw, batch.missing, differences)).max(axis=1),
     )
     largest = batch.shared("largest value", lambda: abs(batch.raw).max(axis=1))
     return left <= 2.0 ** (differences - 52) * largest
@@ -69,11 +71,9 @@ class ExactLikelihood:
 
     def __init__(self, batch: Batch, options: ExactOptions, quadrature: Quadrature = FINE) -> None:
         self.batch, self.options, self._quadrature = batch, options, quadrature
-        differences = differences_below(options.d_max)
-        self.design = make_design(
-            batch.n, differences, options.constant, options.trend, batch.regressors
-        )
-        self.length = batch.n - differences
+        self.design = design_for(batch, options)
+        differences = self.design.differences
+        self.length = batch.n - len(batch.missing) - differences
         self._centered = options.constant or differences > 0
         self._read_constraints()
         if self.length < self.coefficient_count + len(self.space.free) + 3:
@@ -219,6 +219,8 @@ class ExactLikelihood:
         )
         regressors = difference(self.design.columns, differences)
         degrees = removed + self.design.has_constant
+        if (missing := self.batch.missing).size:
+            return missing_factors(series, rows, regressors, missing, differences, degrees, models)
         order = max(models.ar.shape[1], models.ma.shape[1])
         size = degrees + len(regressors) + 1
         log_determinants, factors = np.empty(len(rows)), np.empty((len(rows), size, size))

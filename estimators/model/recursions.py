@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from estimators.support.arrays import Floats
+from estimators.support.arrays import Flags, Floats, Integers
 from estimators.support.compiled import compiled
 
 # The most lags that an AR filter may need: roots up to about 1 - 1e-6, or 1 - 2e-5 in a search.
@@ -135,20 +135,45 @@ def durbin_levinson(covariances: Floats, series: Floats) -> tuple[Floats, Floats
 
 
 @compiled
-def last_filters(partial: Floats, size: int) -> Floats:
-    """Return the first `size` coefficients of each of the last `size` prediction-error filters."""
+def last_filters(partial: Floats, count: int, width: int) -> Floats:
+    """Return the first `width` coefficients of each of the last `count` prediction-error filters.
+
+    The lattice form of Levinson's recursion needs no other coefficients, so it takes O(n width).
+    """
     n = len(partial)
-    weights, filters = np.zeros(n), np.empty((size, size))
-    weights[0] = 1.0
+    forward, backward, filters = np.zeros(width), np.zeros(n + width), np.empty((count, width))
+    forward[0] = backward[n - 1] = 1.0
     for k in range(n):
-        for i in range((k + 2) // 2):
-            early, late = weights[i], weights[k - i]
-            weights[i] = early - partial[k] * late
-            weights[k - i] = late - partial[k] * early
-        if k >= n - size:
-            for i in range(size):
-                filters[k - n + size, i] = weights[i]
+        delayed, reflection = backward[n - 1 - k :], partial[k]
+        for i in range(min(k + 1, width)):
+            early, late = forward[i], delayed[i]
+            forward[i] = early - reflection * late
+            delayed[i] = late - reflection * early
+        if k >= n - count:
+            for i in range(width):
+                filters[k - n + count, i] = forward[i]
     return filters
+
+
+@compiled
+def toeplitz_inverse_entries(first: Floats, second: Floats, places: Integers, out: Floats) -> None:
+    """Fill the top left of `out` with the rows and columns `places` of ``A A' - B B'``.
+
+    A and B are the lower triangular Toeplitz matrices whose first columns are `first` and `second`.
+    An entry is a running sum along its diagonal, so no diagonal is passed over twice.
+    """
+    totals, reached = np.zeros(len(first)), np.zeros(len(first), np.intp)
+    for i in range(len(places)):
+        for j in range(i, len(places)):
+            lag, stop = places[j] - places[i], places[i] + 1
+            start, total = reached[lag], 0.0
+            a, a_later = first[start:stop], first[start + lag :]
+            b, b_later = second[start:stop], second[start + lag :]
+            for t in range(stop - start):
+                total += a[t] * a_later[t] - b[t] * b_later[t]
+            totals[lag] += total
+            reached[lag] = stop
+            out[i, j] = out[j, i] = totals[lag]
 
 
 @compiled
@@ -199,27 +224,35 @@ def regression_factor(whitened: Floats, partial: Floats, variance: Floats, degre
 
 
 @compiled
-def recursive_residuals(polynomials: Floats, whitened: Floats) -> tuple[Floats, Floats]:
+def recursive_residuals(whitened: Floats, absorbed: Flags) -> tuple[Floats, Floats]:
     """Find each value's standardised error from the regression on all earlier ones.
 
-    It uses Givens rotations. The second result is the log of the factor by which estimating that
-    regression raises the variance. The first values, which it fits exactly, are left out.
+    `whitened` has a row for each time, with the response last. Each time that is `absorbed` is the
+    first to identify one more regressor, in their order, so it is fitted exactly and left out. The
+    second result is the log of the factor by which estimating the regression raises the variance.
     """
-    count, n = polynomials.shape
-    triangle = np.zeros((count, count + 1))
-    entry = np.empty(count + 1)
-    residuals, log_inflation = np.empty(n), np.zeros(n)
+    n, size = whitened.shape
+    triangle = np.zeros((size, size))
+    residuals, log_inflation = np.zeros(n), np.zeros(n)
+    identified = 0
     for t in range(n):
-        for i in range(count):
-            entry[i] = polynomials[i, t]
-        entry[count] = whitened[t]
-        for i in range(min(count, t + 1)):
-            norm = math.hypot(triangle[i, i], entry[i])
-            cosine, sine = triangle[i, i] / norm, entry[i] / norm
+        entry = whitened[t].copy()
+        for i in range(identified):
+            # A Givens rotation of the entry into row i of the triangle.
+            row, rest = triangle[i, i:], entry[i:]
+            if rest[0] == 0:
+                continue
+            norm = math.hypot(row[0], rest[0])
+            cosine, sine = row[0] / norm, rest[0] / norm
             log_inflation[t] -= 2 * math.log(cosine)
-            for j in range(i, count + 1):
-                kept = triangle[i, j]
-                triangle[i, j] = cosine * kept + sine * entry[j]
-                entry[j] = cosine * entry[j] - sine * kept
-        residuals[t] = entry[count]
-    return residuals[count:], log_inflation[count:]
+            for j in range(size - i):
+                kept = row[j]
+                row[j] = cosine * kept + sine * rest[j]
+                rest[j] = cosine * rest[j] - sine * kept
+        if absorbed[t]:
+            sign = -1.0 if entry[identified] < 0 else 1.0
+            for j in range(identified, size):
+                triangle[identified, j] = sign * entry[j]
+            identified += 1
+        residuals[t] = entry[size - 1]
+    return residuals[~absorbed], log_inflation[~absorbed]

@@ -1,92 +1,91 @@
-"""The model that an exact likelihood fit estimated."""
+"""The model that an exact likelihood fit estimated, with the series that it describes."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
-from scipy.special import chdtrc
+from numpy.typing import ArrayLike
 
 from estimators.batch import Batch
 from estimators.likelihood import search as general
 from estimators.likelihood.constraints import solve_constraints
-from estimators.likelihood.options import ExactOptions
+from estimators.likelihood.design import Design, design_for
+from estimators.likelihood.options import ExactOptions, differences_below
 from estimators.likelihood.restricted import ExactLikelihood, stationary_differences
-from estimators.model import filters, spectrum
-from estimators.model.autocovariance import autocovariance
-from estimators.model.polynomials import inverse_roots
+from estimators.model import filters
 from estimators.optimize.criterion import for_rows
 from estimators.optimize.profiles import profile
-from estimators.postestimation import forecast, innovations
-from estimators.support.arrays import Floats
-from estimators.support.inputs import as_level
+from estimators.postestimation.forecast import Forecast, check_steps, forecast_series
+from estimators.postestimation.innovations import RegressionErrors
+from estimators.postestimation.parameters import EstimatedParameters
+from estimators.support.arrays import Flags, Floats
+from estimators.support.inputs import as_level, labelled_series
+from estimators.support.labels import Labels
+from estimators.support.missing import missing_problem, observed_span
+from estimators.support.regressors import as_new_regressors
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
-class WaldTest(NamedTuple):
-    statistic: float
-    df: int
-    p_value: float
-
-
 @dataclass(frozen=True, eq=False)
-class FittedModel:
+class FittedModel(EstimatedParameters):
     """The ARFIMA model that an exact likelihood method estimated, found at ``Fit.model``.
+
+    Whatever it gives for each time is in the order of `series`, with NaN where that is missing.
 
     Attributes
     ----------
-    params
+    params : mapping
         The estimates by name, in the order of `covariance`.
-    loglik
-        The maximised log-likelihood, or modified profile log-likelihood.
-    log
-        The criterion at the winning start and after each iteration. Empty for short
-        fractional noise with a constant, whose whole likelihood is interpolated, not searched.
+    series : ndarray
+        The series that was fitted, in time order.
+    loglik : float
+        The maximised log-likelihood, or its modified or restricted form.
+    log : tuple of float
+        The criterion at the winning start and after each iteration. It is empty where the whole
+        likelihood was interpolated from tables, not searched.
+
+    Examples
+    --------
+    >>> import estimators, sim
+    >>> model = estimators.fit(sim.simulate(n=300, d=0.3, seed=1), "exact", p=1).model
+    >>> list(model.params)
+    ['d', 'ar1', 'const', 'sigma2']
     """
 
     series: Floats = field(repr=False)
-    _regressors: Mapping[str, Floats] = field(repr=False)
-    _options: ExactOptions = field(repr=False)
-    params: Mapping[str, float]
-    _covariance: Floats = field(repr=False)
     loglik: float
     log: tuple[float, ...] = field(repr=False)
+    _regressors: Mapping[str, Floats] = field(repr=False)
+    _options: ExactOptions = field(repr=False)
+    # Set by `apply`, since other data must not change which columns are kept.
+    _given_design: Design | None = field(default=None, repr=False)
+    labels: Labels | None = field(default=None, repr=False)
+
+    @cached_property
+    def _batch(self) -> Batch:
+        return Batch(self.series[None], regressors=self._regressors).filled()
 
     @cached_property
     def _likelihood(self) -> ExactLikelihood:
-        return ExactLikelihood(Batch(self.series[None], regressors=self._regressors), self._options)
+        return ExactLikelihood(self._batch, self._options)
 
     @cached_property
-    def _errors(self) -> innovations.RegressionErrors:
-        likelihood = self._likelihood
-        if (options := self._options.for_mean(self.d)) is not self._options:
-            likelihood = ExactLikelihood(likelihood.batch, options)
-        return innovations.RegressionErrors.at(likelihood, np.array(list(self.params.values())))
+    def _errors(self) -> RegressionErrors:
+        design = self._given_design or design_for(self._batch, self._options.for_mean(self.d))
+        coefficients = np.array([self.params[name] for name in design.names])
+        return RegressionErrors.of(self._batch, design, coefficients, self._models)
 
     @property
-    def d(self) -> float:
-        return self.params["d"]
-
-    @property
-    def ar(self) -> Floats:
-        """The AR coefficients at lags 1, 2, ..., with zeros at those left out."""
-        return self._errors.ar
-
-    @property
-    def ma(self) -> Floats:
-        """The MA coefficients at lags 1, 2, ..., with zeros at those left out."""
-        return self._errors.ma
-
-    @property
-    def sigma2(self) -> float:
-        return self.params["sigma2"]
+    def index(self) -> pd.Index | None:
+        """The labels of `series`, if it came from pandas."""
+        return self.labels.index if self.labels else None
 
     @property
     def differences(self) -> int:
@@ -99,117 +98,263 @@ class FittedModel:
         return self._errors.design.notes
 
     @property
-    def covariance(self) -> pd.DataFrame:
-        """The covariance matrix of the estimates."""
-        import pandas as pd
-
-        return pd.DataFrame(self._covariance, list(self.params), list(self.params))
+    def n_obs(self) -> int:
+        """The number of values in the likelihood: those observed, less one for each difference."""
+        return int(np.isfinite(self.series).sum()) - differences_below(self._options.d_max)
 
     @property
     def parameter_count(self) -> int:
-        """The parameters that were free, sigma2 among them."""
+        """The number of parameters that were free, sigma2 among them."""
         return len(solve_constraints(self._options.all_constraints, list(self.params))[2])
 
     @property
     def aic(self) -> float:
+        """Akaike's information criterion."""
         return 2 * (self.parameter_count - self.loglik)
 
     @property
     def bic(self) -> float:
-        return self.parameter_count * math.log(self._likelihood.length) - 2 * self.loglik
-
-    def wald_test(self, hypothesis: str | None = None) -> WaldTest:
-        """Test linear equations such as ``'ar1 = 0; d = 0.5'``.
-
-        By default, that every parameter but the constant and sigma2 is zero.
-        """
-        names = list(self.params)
-        if hypothesis is None:
-            tested = [name not in ("const", "sigma2") for name in names]
-            contrasts, null = np.eye(len(names))[tested], np.zeros(len(names))
-        else:
-            null, basis, free = solve_constraints(hypothesis, names)
-            identity = np.eye(len(names))
-            contrasts = np.delete(identity - basis @ identity[free], free, axis=0)
-        gap = contrasts @ (np.array(list(self.params.values())) - null)
-        covariance = contrasts @ self._covariance @ contrasts.T
-        if not np.isfinite(covariance).all():
-            return WaldTest(math.nan, len(gap), math.nan)
-        # Constraints leave directions with no variance, and those are not tested.
-        unit = np.sqrt(contrasts**2 @ np.diag(self._covariance))
-        unit[unit == 0] = 1
-        variances, axes = np.linalg.eigh(covariance / np.outer(unit, unit))
-        kept = variances > 1e-11
-        statistic = float((((gap / unit) @ axes)[kept] ** 2 / variances[kept]).sum())
-        df = int(kept.sum())
-        return WaldTest(statistic, df, float(chdtrc(df, statistic)) if df else math.nan)
-
-    @property
-    def ar_roots(self) -> NDArray[np.complex128]:
-        """The inverse roots of the AR polynomial, largest first; stationary below modulus 1."""
-        return inverse_roots(self.ar)
-
-    @property
-    def ma_roots(self) -> NDArray[np.complex128]:
-        """The inverse roots of the MA polynomial, largest first; invertible below modulus 1."""
-        return inverse_roots(-self.ma)
+        """Schwarz's Bayesian information criterion."""
+        return self.parameter_count * math.log(self.n_obs) - 2 * self.loglik
 
     def mean(self) -> Floats:
-        """The regression part, without any terms that differencing removed."""
-        return self.series - self._errors.values
+        """Compute the expected value of the series at each time.
+
+        This is the regression part, with the constant or polynomial that differencing removed put
+        back at its generalised least squares estimate. A series with a d of 0.5 or more has no
+        mean, so it gets the expected path given its first ``floor(d + 0.5)`` values.
+
+        Returns
+        -------
+        ndarray
+            A value for each time.
+
+        Examples
+        --------
+        >>> import estimators, sim
+        >>> y = sim.simulate(n=300, d=0.3, seed=1)
+        >>> print(estimators.fit(900 + y, "exact", d_max=1.5).model.mean()[0].round())
+        900.0
+        """
+        return self.series - self._errors.values + self._placed(self._errors.split()[0])
 
     def residuals(self, standardized: bool = False) -> Floats:
-        """Exact one-step prediction errors; NaN for the values lost to differencing."""
-        whitened, log_variance = self._errors.innovations()
+        """Compute the error in predicting each value exactly from those observed before it.
+
+        Parameters
+        ----------
+        standardized : bool, default False
+            Divide each error by its standard deviation.
+
+        Returns
+        -------
+        ndarray
+            A value for each time, with NaN for the first ones that differencing uses up.
+            `to_frame` gives them with their dates.
+
+        Examples
+        --------
+        >>> import estimators, sim
+        >>> y = sim.simulate(n=300, d=0.3, seed=1)
+        >>> print(np.nanstd(estimators.fit(y).model.residuals(standardized=True)).round(1))
+        1.0
+        """
+        times, whitened, log_variance = self._errors.innovations
         scale = self.sigma2**-0.5 if standardized else np.exp(log_variance / 2)
-        return np.r_[np.full(self.differences, np.nan), whitened * scale]
+        residuals = np.full(len(self.series), np.nan)
+        residuals[times] = whitened * scale
+        return residuals
+
+    def to_frame(self) -> pd.DataFrame:
+        """Put the series, its mean and its residuals in a table, with their labels.
+
+        Returns
+        -------
+        DataFrame
+            The columns ``series``, ``mean``, ``prediction`` (one step ahead), ``residual`` and
+            ``standardized``.
+
+        Examples
+        --------
+        >>> import estimators, pandas as pd, sim
+        >>> y = pd.Series(sim.simulate(n=60, d=0.3, seed=1), pd.date_range("2000", periods=60))
+        >>> estimators.fit(y).model.to_frame()["residual"].index.equals(y.index)
+        True
+        """
+        import pandas as pd
+
+        residuals = self.residuals()
+        columns = {
+            "series": self.series,
+            "mean": self.mean(),
+            "prediction": self.series - residuals,
+        }
+        columns |= {"residual": residuals, "standardized": self.residuals(standardized=True)}
+        return pd.DataFrame(columns, self.index)
 
     def fractional_difference(self) -> Floats:
-        """``(1 - B)^d`` of the series less its mean, from a start of zero.
+        """Apply ``(1 - B)^d`` to the series less its mean, taking earlier values as zero.
 
-        The whole part of a d above 0.5 is taken by differencing, which leaves NaN at the start.
+        Missing values enter at their best estimates.
+
+        Returns
+        -------
+        ndarray
+            A value for each time. The whole part of a d above 0.5 is taken by differencing, which
+            leaves NaN at the start.
+
+        Examples
+        --------
+        >>> import estimators, sim
+        >>> y = sim.simulate(n=300, d=0.3, seed=1)
+        >>> estimators.fit(y).model.fractional_difference().shape
+        (300,)
         """
-        differences = max(0, int(stationary_differences(self.d, self.differences)))
-        stationary = self._errors.detrended(differences)
-        return np.r_[
-            np.full(differences, np.nan),
-            filters.fractional_difference(stationary, self.d - differences),
-        ]
+        taken = max(0, int(stationary_differences(self.d, self.differences)))
+        stationary = np.diff(self._errors.split()[1], taken)
+        filtered = filters.fractional_difference(stationary, self.d - taken)
+        return self._placed(np.r_[np.full(taken, np.nan), filtered])
 
-    def autocovariance(self, lags: int, differences: int = 0) -> Floats:
-        """Return the autocovariances at lags 0 to `lags`, of the series or of its differences."""
-        if self.d - differences >= 0.5:
+    def forecast(self, steps: int, regressors: Any = None, level: float = 0.95) -> Forecast:
+        """Make the best linear predictions of the next values, taking the estimates as true.
+
+        Parameters
+        ----------
+        steps : int
+            How many values to forecast, up to 2,000.
+        regressors : DataFrame, Series, mapping or array_like, default None
+            Their future values, by name or in the order that the fit had. One row may be a Series
+            or a mapping of numbers. Rows with dates are aligned on the dates that are forecast.
+        level : float, default 0.95
+            The confidence level of the prediction intervals.
+
+        Returns
+        -------
+        Forecast
+            The ``mean``, ``se``, ``lower`` and ``upper`` of each step, and ``to_frame()``.
+
+        Examples
+        --------
+        >>> import estimators, sim
+        >>> y = sim.simulate(n=300, d=0.3, seed=1)
+        >>> model = estimators.fit(y, regressors={"x": np.sin(np.arange(300))}).model
+        >>> model.forecast(1, {"x": 0.5}).to_frame().columns.tolist()
+        ['mean', 'se', 'lower', 'upper']
+        """
+        check_steps(steps)
+        dates = self.labels.following(steps) if self.labels else None
+        request = f"A forecast needs the next {steps} values"
+        columns = self._converted(regressors, Labels(steps, steps, dates, dates), request)
+        result = forecast_series(self._errors, self.sigma2, steps, columns, as_level(level))
+        return replace(result, index=dates)
+
+    def apply(self, y: ArrayLike, regressors: Any = None) -> FittedModel:
+        """Use the same parameters on other data, as for rolling forecasts. Nothing is refitted.
+
+        Parameters
+        ----------
+        y : array_like or Series
+            The other series. A trend counts time from its first value. It may have missing values
+            if the fit had ``allow_missing``.
+        regressors : DataFrame, mapping or array_like, default None
+            Their values for that series, if the fit had any.
+
+        Returns
+        -------
+        FittedModel
+            Its residuals and forecasts are those of `y`, and its ``loglik`` is the Gaussian
+            log-likelihood of `y` at these parameters.
+
+        Examples
+        --------
+        >>> import estimators, sim
+        >>> y = sim.simulate(n=300, d=0.3, seed=1)
+        >>> model = estimators.fit(y[:250]).model
+        >>> errors = [y[t] - model.apply(y[:t]).forecast(1).mean[0] for t in range(250, 300)]
+        >>> np.allclose(errors, model.apply(y).residuals()[250:])
+        True
+        """
+        series, labels = labelled_series(y, allow_missing=self._options.allow_missing)
+        holes, design = np.isnan(series), self._errors.design
+        if (count := int((~holes).sum())) <= design.differences:
             raise ValueError(
-                f"With d = {self.d:.3f} the series is not stationary, so it has no "
-                f"autocovariances. Ask for those of differences={math.floor(self.d + 0.5)}."
+                f"The series has {count} values, and the model needs {design.differences + 1}."
             )
-        return self.sigma2 * autocovariance(lags + 1, self.d - differences, self.ar, self.ma)
+        if problem := missing_problem(len(series), np.flatnonzero(holes)):
+            raise ValueError(f"Cannot apply the model: {problem}.")
+        columns = self._converted(regressors, labels, "The other series needs its values", holes)
+        rows = design.rows_at(np.arange(1.0, len(series) + 1), columns)[int(design.has_constant) :]
+        other = replace(
+            self,
+            series=series.copy(),
+            log=(),
+            _regressors=columns,
+            _given_design=replace(design, columns=rows),
+            labels=labels,
+        )
+        return replace(other, loglik=other._errors.log_likelihood(self.sigma2))
 
-    def spectral_density(self, frequencies: ArrayLike, short_run: bool = False) -> Floats:
-        """Return the spectral density at frequencies in (0, pi]; `short_run` sets d to 0."""
-        d = 0.0 if short_run else self.d
-        return spectrum.spectral_density(frequencies, d, self.ar, self.ma, self.sigma2)
+    def simulate(
+        self, size: int, generator: np.random.Generator, *, anchored: bool = True
+    ) -> Floats:
+        """Draw Gaussian series from the fitted model, about `mean`.
 
-    def impulse_response(self, lags: int, short_run: bool = False) -> Floats:
-        """The response at lags 0 to `lags` to a unit shock; `short_run` sets d to 0."""
-        from scipy.signal import lfilter
+        With a d of 0.5 or more, each starts from the first ``floor(d + 0.5)`` values of the series.
 
-        weights = filters.fractional_weights(0.0 if short_run else -self.d, lags + 1)
-        return lfilter(np.r_[1, self.ma], np.r_[1, -self.ar], weights)
+        Parameters
+        ----------
+        size : int
+            The number of series.
+        generator : numpy.random.Generator
+            The source of random numbers.
+        anchored : bool, default True
+            If false, leave out the constant or polynomial that differencing removed.
 
-    def forecast(
-        self, steps: int, regressors: Any = None, level: float = 0.95
-    ) -> forecast.Forecast:
-        """The best linear predictions of the next values, taking the estimates as true.
+        Returns
+        -------
+        ndarray
+            A series in each row, as long as the fitted one and missing where that is.
 
-        `regressors` holds their future values, in the form that the fit was given.
+        Examples
+        --------
+        >>> import estimators, sim
+        >>> y = sim.simulate(n=300, d=0.3, seed=1)
+        >>> draws = estimators.fit(900 + y).model.simulate(50, np.random.default_rng(0))
+        >>> draws.shape, round(draws.mean())
+        ((50, 300), 900)
         """
-        return forecast.predict(
-            self._errors, self.sigma2, steps, self._regressors, regressors, level
+        from estimators.simulation.colouring import LinearModel, exact_gaussian
+
+        span, taken = self._span, math.floor(self.d + 0.5)
+        model = LinearModel(self.d - taken, ar=tuple(self.ar.tolist()), ma=tuple(self.ma.tolist()))
+        colouring = exact_gaussian(model, span.stop - span.start - taken)
+        stationary = colouring.apply(generator.standard_normal((size, colouring.draws)))
+        centre = self.mean() if anchored else self.series - self._errors.values
+        return centre + math.sqrt(self.sigma2) * self._placed(
+            filters.difference(stationary, -taken)
         )
 
     def profile(self, d: ArrayLike) -> Floats:
-        """The log-likelihood at each d, maximised over the rest; NaN outside the range of d."""
+        """Compute the log-likelihood at each d, maximised over the other parameters.
+
+        Parameters
+        ----------
+        d : array_like
+            Values of the memory parameter.
+
+        Returns
+        -------
+        ndarray
+            A value for each, with NaN outside the range of d.
+
+        Examples
+        --------
+        >>> import estimators, sim
+        >>> y = sim.simulate(n=300, d=0.3, seed=1)
+        >>> model = estimators.fit(y).model
+        >>> np.allclose(model.profile(model.d), model.loglik)
+        True
+        """
         options = self._options
         likelihood = self._likelihood
         if not likelihood.space.d_is_free:
@@ -264,14 +409,20 @@ class FittedModel:
         with np.errstate(all="ignore"):
             return general.ratio_test(likelihood, estimate, as_level(level)).pieces()
 
-    def simulate(self, size: int, generator: np.random.Generator) -> Floats:
-        """Draw Gaussian series from the fitted model, one in each row."""
-        from estimators.simulation.colouring import LinearModel, exact_gaussian
+    @property
+    def _span(self) -> slice:
+        return observed_span(len(self.series), self._batch.missing)[0]
 
-        differences = math.floor(self.d + 0.5)
-        model = LinearModel(
-            self.d - differences, ar=tuple(self.ar.tolist()), ma=tuple(self.ma.tolist())
-        )
-        colouring = exact_gaussian(model, len(self.series) - differences)
-        stationary = colouring.apply(generator.standard_normal((size, colouring.draws)))
-        return self.mean() + math.sqrt(self.sigma2) * filters.difference(stationary, -differences)
+    def _placed(self, values: Floats) -> Floats:
+        """Pad values that run from the first observation to the last, and blank missing times."""
+        placed = np.full((*values.shape[:-1], len(self.series)), np.nan)
+        placed[..., self._span] = values
+        placed[..., self._batch.missing] = np.nan
+        return placed
+
+    def _converted(
+        self, regressors: Any, labels: Labels, request: str, unused: Flags | None = None
+    ) -> Mapping[str, Floats]:
+        """Convert other values of the regressors that the fit kept."""
+        needed = [name for name in self._errors.design.names if name in self._regressors]
+        return as_new_regressors(regressors, self._regressors, needed, labels, request, unused)

@@ -1,21 +1,19 @@
 """Check users' arrays and turn them into the forms that the methods take."""
 
-import re
-from collections.abc import Mapping
-from typing import Any
+from __future__ import annotations
+
+from collections.abc import Hashable, Mapping
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from estimators.support.arrays import Floats
+from estimators.support.labels import Labels, as_dates, index_of
+from estimators.support.missing import MISSING_ADVICE
 
-_PARAMETER_NAME = re.compile(r"d|const|sigma2|(ar|ma)\d+|trend\d*")
-
-
-class Regressors(dict[str, Floats]):
-    """Numeric regressors by name. `bases` names each factor's category that has no indicator."""
-
-    bases: tuple[str, ...] = ()
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 def as_level(level: float) -> float:
@@ -25,115 +23,115 @@ def as_level(level: float) -> float:
     return float(level)
 
 
-def _numbers(values: ArrayLike, what: str) -> Floats:
+def as_numbers(values: Any, what: str) -> Floats:
+    """Convert to an array of floats, with NaN for values that are masked or otherwise missing."""
     try:
-        if np.iscomplexobj(values):
-            raise TypeError("it has complex values")
-        if getattr(getattr(values, "dtype", None), "kind", "") in ("M", "m"):
-            raise TypeError("it holds dates or times")
-        if isinstance(values, np.ma.MaskedArray):
-            values = np.ma.filled(values.astype(float), np.nan)
-        return np.asarray(values, dtype=float, order="C")
+        return _floats(values)
     except (TypeError, ValueError) as error:
         raise ValueError(f"The {what} must be an array of real numbers: {error}") from None
 
 
+def _floats(values: Any) -> Floats:
+    if isinstance(values, list | tuple) and any(map(_may_hide_missing, values)):
+        return np.array([_floats(part) for part in values])
+    if np.iscomplexobj(values):
+        raise TypeError("it has complex values")
+    types = values.dtypes if hasattr(values, "columns") else [getattr(values, "dtype", None)]
+    if any(getattr(kind, "kind", "") in ("M", "m") for kind in types):
+        raise TypeError("it holds dates or times, which belong in the index of a pandas object")
+    if isinstance(values, np.ma.MaskedArray):
+        values = np.ma.filled(values.astype(float), np.nan)
+    elif index_of(values) is not None:
+        values = np.where(values.isna(), np.nan, values.to_numpy())
+    return np.asarray(values, dtype=float, order="C")
+
+
+def _may_hide_missing(values: Any) -> bool:
+    return isinstance(values, np.ma.MaskedArray) or hasattr(values, "isna")
+
+
+def check_finite(values: Floats, what: str, fix: str, index: pd.Index | None = None) -> None:
+    """Refuse a NaN or an infinity, naming its position and, given an index, its label."""
+    if not (finite := np.isfinite(values)).all():
+        place = int(np.argmin(finite))
+        label = "" if index is None else f", labelled {index[[place]].astype(str)[0]}"
+        raise ValueError(
+            f"The {what} is not finite: it has {values[place]} at position {place} (from 0){label}."
+            f" {fix}"
+        )
+
+
 def as_series(y: ArrayLike, what: str = "series") -> Floats:
-    """Convert to one finite series. A matrix with one row or one column is accepted too."""
-    values = _numbers(y, what)
+    """Convert to one finite series, in time order if it has an index of dates."""
+    return labelled_series(y, what)[0]
+
+
+def labelled_series(
+    y: Any, what: str = "series", allow_missing: bool = False
+) -> tuple[Floats, Labels]:
+    """Convert to one series in time order, and keep its labels.
+
+    A matrix with one row or one column is accepted too. With `allow_missing` the series may hold
+    NaN, and gaps between its dates are filled with NaN.
+    """
+    values, index = as_numbers(y, what), index_of(y)
     if values.ndim == 2 and 1 in values.shape:
+        index = y.columns if index is not None and values.shape[1] > 1 else index
         values = values.ravel()
     if values.ndim != 1:
         raise ValueError(
             f"The {what} must have one dimension, not the shape {values.shape}. "
             "To fit several series, use fit_many."
         )
-    if not (finite := np.isfinite(values)).all():
-        place = int(np.argmin(finite))
-        raise ValueError(
-            f"The {what} is not finite: it has {values[place]} at position {place} (from 0). "
-            "Remove or fill in missing and infinite values."
-        )
-    return values
+    dates = as_dates(index)
+    check_finite(np.where(np.isnan(values), 0, values), what, "Remove infinite values.", dates)
+    if not allow_missing:
+        check_finite(values, what, f"The methods {MISSING_ADVICE}=True.", dates)
+    labels = Labels.of(index, len(values), allow_missing)
+    return labels.arrange(values), labels
 
 
-def as_panel(panel: ArrayLike) -> Floats:
-    """Convert to a matrix with a series in each row."""
-    values = _numbers(panel, "panel")
+def as_panel(panel: Any, allow_missing: bool = False) -> tuple[Floats, Labels, pd.Index | None]:
+    """Convert to a matrix with a series in each row, in time order.
+
+    Also return the labels of the times, and those of the series if they have any.
+    """
+    if isinstance(panel, list | tuple) and panel and all(index_of(y) is not None for y in panel):
+        if not all(y.index.equals(panel[0].index) for y in panel):
+            # Each series has its own dates, so they share no labels.
+            rows = [
+                Labels.of(y.index, len(y), allow_missing).arrange(as_numbers(y, "panel"))
+                for y in panel
+            ]
+            return as_panel(rows)
+        times, names = panel[0].index, None
+    elif hasattr(panel, "iterrows"):
+        panel = _series_in_rows(panel)
+        times, names = panel.columns, panel.index
+    else:
+        times, names = index_of(panel), None
+    values = as_numbers(panel, "panel")
     if values.ndim not in (1, 2):
         raise ValueError(f"The panel must have one series a row, not the shape {values.shape}.")
-    return np.atleast_2d(values)
+    if names is not None and as_dates(times) is None:
+        times = None
+    labels = Labels.of(times, values.shape[-1], allow_missing)
+    return labels.arrange(np.atleast_2d(values)), labels, names
 
 
-def as_regressors(regressors: Any, n: int, keep_base: bool = False) -> Regressors:
-    """Convert to named numeric columns of length n.
-
-    A text or categorical column becomes an indicator for each category but the first, or with
-    `keep_base` for all of them.
-    """
-    columns = Regressors()
-    if regressors is None:
-        return columns
-    if _has_names(regressors):
-        named = [(str(name), column) for name, column in regressors.items()]
-    elif np.ndim(regressors) == 1:
-        named = [(str(getattr(regressors, "name", None) or "x1"), regressors)]
-    else:
-        matrix = np.atleast_2d(_numbers(regressors, "regressors"))
-        named = [(f"x{place + 1}", column) for place, column in enumerate(matrix.T)]
-    for name, column in named:
-        if len(column) != n:
-            raise ValueError(f"The regressor {name!r} has {len(column)} values; it needs {n}.")
-        if _PARAMETER_NAME.fullmatch(name) or name in columns:
-            raise ValueError(f"The regressor {name!r} has the name of a parameter. Rename it.")
-        if str(getattr(column, "dtype", "")) == "category" or any(
-            isinstance(value, str) for value in np.asarray(column)[:1]
-        ):
-            indicators = list(_indicators(name, column).items())
-            columns.update(indicators if keep_base else indicators[1:])
-            columns.bases += tuple(base for base, _ in indicators[:1])
-        else:
-            columns[name] = as_series(column, f"regressor {name!r}")
-    return columns
+def each_series(series: Any) -> Mapping[Hashable, Any]:
+    """Split a DataFrame, a mapping or a sequence into series by name, without checking them."""
+    if not hasattr(series, "iterrows"):
+        return series if isinstance(series, Mapping) else dict(enumerate(series))
+    frame = _series_in_rows(series)
+    if not frame.index.is_unique:
+        twice = frame.index[frame.index.duplicated()][0]
+        raise ValueError(f"Two series are named {twice!r}; there must be no label twice.")
+    return dict(frame.iterrows())
 
 
-def as_future_regressors(
-    regressors: Any, steps: int, fitted: Mapping[str, Floats], needed: list[str]
-) -> dict[str, Floats]:
-    """Convert the future values of those `fitted` regressors that are `needed` for a forecast."""
-    if regressors is None and needed:
-        raise ValueError(f"A forecast needs the next {steps} values of {', '.join(needed)}.")
-    columns = as_regressors(regressors, steps, keep_base=True)
-    known = [*fitted, *getattr(fitted, "bases", ())]
-    # A table may have columns to spare, but those of an array are told only by their places.
-    if not (known and _has_names(regressors)) and not columns.bases and len(columns) > len(fitted):
-        raise ValueError(f"The fit had {len(fitted)} regressor(s), not {len(columns)}.")
-    factors = {name.partition("[")[0] for name in columns.bases}
-    for name in needed:
-        if name not in columns and name.partition("[")[0] not in factors:
-            raise ValueError(f"A forecast needs the next {steps} values of {name}.")
-    for factor in factors:
-        seen = [name for name in known if name.startswith(f"{factor}[")]
-        for name, column in columns.items():
-            if seen and name.startswith(f"{factor}[") and name not in seen and column.any():
-                raise ValueError(
-                    f"The fit did not see the level {name}. It saw {', '.join(sorted(seen))}."
-                )
-    return {name: columns.get(name, np.zeros(steps)) for name in needed}
-
-
-def _has_names(regressors: Any) -> bool:
-    return isinstance(regressors, Mapping) or hasattr(regressors, "columns")
-
-
-def _indicators(name: str, column: Any) -> dict[str, Floats]:
-    import pandas as pd
-
-    factor = pd.Categorical(column)
-    if factor.isna().any():
-        place = int(np.argmax(factor.isna()))
-        raise ValueError(f"The regressor {name!r} is missing at position {place} (from 0).")
-    return {
-        f"{name}[{category}]": (factor.codes == code).astype(float)
-        for code, category in enumerate(factor.categories)
-    }
+def _series_in_rows(frame: pd.DataFrame) -> pd.DataFrame:
+    """Transpose a frame that has dates down its rows, unless times run along its columns too."""
+    along = frame.columns
+    times_along = as_dates(along) is not None or along.inferred_type.startswith("time")
+    return frame if times_along or as_dates(frame.index) is None else frame.T

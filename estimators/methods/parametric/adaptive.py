@@ -20,6 +20,7 @@ from estimators.methods.parametric import debiased_whittle, exact, whittle
 from estimators.methods.parametric.bounds import USUAL_EPSILON, BoundChoice, buffer_for
 from estimators.methods.parametric.intervals import with_intervals
 from estimators.orders import MODE_CORRECTION, mode_version
+from estimators.postestimation.forecast import forecasting
 from estimators.result import Estimates
 from estimators.support.arrays import Flags, Floats, Integers
 
@@ -148,7 +149,9 @@ def _wald_fit(batch: Batch, options: AdaptiveOptions) -> Estimates:
         part, places = select(rows)
         return estimate(part, options.at(bound)), places
 
-    choice = bound_choice(batch.n - len(batch.regressors), options, rising_at, fit_at)
+    choice = bound_choice(
+        batch.n - len(batch.missing) - len(batch.regressors), options, rising_at, fit_at
+    )
     return choice.estimates(batch.size)
 
 
@@ -175,7 +178,8 @@ def adaptive_method(
         summary=summary,
         source=source,
         options=options,
-        estimate=_estimate,
+        estimate=forecasting(_estimate),
+        also_forecasts=True,
         seconds=_seconds,
         min_length=_shortest,
         version=mode_version,

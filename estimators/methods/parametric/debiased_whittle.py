@@ -27,6 +27,7 @@ from estimators.optimize.reporting import wald_estimates
 from estimators.optimize.starts import grid_starts
 from estimators.optimize.weights import rank_modes
 from estimators.orders import MODE_CORRECTION, mode_version
+from estimators.postestimation.forecast import forecasting
 from estimators.result import Estimates, Parameter
 from estimators.support.arrays import Flags, Floats, Integers
 
@@ -150,7 +151,8 @@ DEBIASED_WHITTLE = Method(
     summary="Whittle likelihood of the expected periodogram, below a bound",
     source="Sykulski, Olhede, Guillaumin, Lilly and Early (2019)",
     options=DebiasedOptions,
-    estimate=estimate,
+    estimate=forecasting(estimate),
+    also_forecasts=True,
     seconds=seconds,
     min_length=lambda options: options.shortest,
     version=mode_version,

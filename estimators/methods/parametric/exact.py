@@ -22,6 +22,7 @@ from estimators.methods.parametric.intervals import with_intervals
 from estimators.optimize.profiles import is_rising
 from estimators.optimize.reporting import annotate, wald_parameters
 from estimators.orders import MODE_CORRECTION, mode_version
+from estimators.postestimation.forecast import forecasting
 from estimators.postestimation.innovations import score_covariance
 from estimators.postestimation.model import FittedModel
 from estimators.result import Estimates, Status, gather
@@ -40,7 +41,7 @@ def wald_fit(batch: Batch, options: ExactOptions) -> Estimates:
 
 def rising(batch: Batch, options: ExactOptions) -> Flags:
     """Check whether each series' profile likelihood is rising at the bound."""
-    if not tabulated.applies(batch, options):
+    if batch.missing.size or not tabulated.applies(batch, options):
         return _search_rising(batch, options)
     fitted = tabulated.fit_tabulated(batch, options)
     flags = fitted.rising.copy()
@@ -59,7 +60,7 @@ def _search_rising(batch: Batch, options: ExactOptions) -> Flags:
 
 def _wald_fit(batch: Batch, options: ExactOptions) -> Estimates:
     differences = differences_below(options.d_max)
-    if tabulated.applies(batch, options):
+    if not batch.missing.size and tabulated.applies(batch, options):
         fitted = tabulated.fit_tabulated(batch, options)
         covariance = _unless_at_bound(fitted.covariance, fitted.estimate, fitted.rising, options)
         estimates = _assemble(
@@ -116,25 +117,27 @@ def _assemble(
     if options.criterion == "mpl":
         # The modified profile likelihood says nothing of the precision of sigma2.
         covariance[:, -1] = covariance[:, :, -1] = 0
-    raw, regressors = batch.raw, batch.regressors
+    raw, regressors, missing = batch.raw, batch.regressors, batch.missing
 
     def model(row: int) -> FittedModel:
         # After reml, a coefficient that does not exist at this row's d is NaN.
         kept = np.flatnonzero(np.isfinite(values[row]))
+        series = raw[row].copy()
+        series[missing] = np.nan
         return FittedModel(
-            raw[row].copy(),
-            regressors,
-            options,
-            {names[i]: float(values[row, i]) for i in kept},
-            covariance[row][np.ix_(kept, kept)],
-            float(loglik[row]),
-            log(row),
+            params={names[i]: float(values[row, i]) for i in kept},
+            _covariance=covariance[row][np.ix_(kept, kept)],
+            series=series,
+            loglik=float(loglik[row]),
+            log=log(row),
+            _regressors=regressors,
+            _options=options,
         )
 
     if options.covariance != "oim":
         covariance = covariance.copy()
         for row in np.flatnonzero(np.isfinite(covariance).all(axis=(1, 2))):
-            alone = ExactLikelihood(Batch(raw[row, None], regressors=regressors), options)
+            alone = ExactLikelihood(replace(batch, raw=raw[row, None]), options)
             covariance[row] = score_covariance(alone, values[row], covariance[row])
     params = wald_parameters(names, values, np.diagonal(covariance, axis1=1, axis2=2), batch.level)
     params["sigma2"] = replace(params["sigma2"], lower=np.maximum(params["sigma2"].lower, 0))
@@ -166,7 +169,7 @@ EXACT = Method(
     summary="Exact Gaussian maximum likelihood below a bound",
     source="Sowell (1992); Griffin, Samorodnitsky and Matteson (2022), section 2.1",
     options=ExactOptions,
-    estimate=estimate,
+    estimate=forecasting(estimate),
     seconds=_seconds,
     min_length=_shortest,
     version=mode_version,

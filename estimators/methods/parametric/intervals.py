@@ -68,9 +68,8 @@ def _bootstrapped(
         draws: dict[str, list[Floats]] = {name: [] for name in model.params}
         for start in range(0, options.resamples, step):
             size = min(step, options.resamples - start)
-            again = refit(
-                Batch(model.simulate(size, generator), regressors=batch.regressors), options
-            )
+            resamples = model.simulate(size, generator, anchored=False)
+            again = refit(Batch(resamples, regressors=batch.regressors).filled(), options)
             for name in draws.keys() & again.params.keys():
                 draws[name].append(again.params[name].estimate[again.status != Status.FAILED])
             if batch.progress:

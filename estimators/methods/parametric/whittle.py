@@ -21,6 +21,7 @@ from estimators.optimize.reporting import wald_estimates
 from estimators.optimize.starts import around
 from estimators.optimize.weights import rank_modes
 from estimators.orders import MODE_CORRECTION, mode_version
+from estimators.postestimation.forecast import forecasting
 from estimators.result import Estimates, Parameter, Status
 from estimators.support.arrays import Flags, Floats
 
@@ -157,7 +158,8 @@ WHITTLE = Method(
     summary="Whittle likelihood below a bound",
     source="Whittle (1953); Reisen, Abraham and Lopes (2001), eq. 2.4",
     options=WhittleOptions,
-    estimate=estimate,
+    estimate=forecasting(estimate),
+    also_forecasts=True,
     seconds=seconds,
     min_length=lambda options: options.shortest,
     version=mode_version,

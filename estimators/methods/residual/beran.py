@@ -8,6 +8,7 @@ from estimators.methods.residual.information import fisher_information
 from estimators.methods.residual.truncated import TruncatedOptions, as_estimates, least_squares
 from estimators.optimize.reporting import with_modes
 from estimators.orders import MODE_CORRECTION, mode_version
+from estimators.postestimation.forecast import forecasting
 from estimators.result import Estimates
 
 
@@ -27,7 +28,8 @@ BERAN = Method(
     summary="Conditional sum of squares, with the number of differences estimated",
     source="Beran (1995)",
     options=TruncatedOptions,
-    estimate=_estimate,
+    estimate=forecasting(_estimate),
+    also_forecasts=True,
     seconds=lambda n, options: options.seconds(n),
     min_length=lambda options: options.shortest,
     version=mode_version,

@@ -15,6 +15,7 @@ from estimators.methods.residual.truncated import (
     refine,
 )
 from estimators.orders import MODE_CORRECTION, mode_version
+from estimators.postestimation.forecast import forecasting
 from estimators.result import Estimates
 from estimators.support.arrays import Floats
 
@@ -59,7 +60,8 @@ MAYORAL = Method(
     summary="Minimum distance: the residuals' first autocorrelations are made small",
     source="Mayoral (2007)",
     options=MayoralOptions,
-    estimate=_estimate,
+    estimate=forecasting(_estimate),
+    also_forecasts=True,
     seconds=lambda n, options: 1.5 * options.seconds(n),
     min_length=lambda options: options.shortest + (options.lags or options.term_lags),
     version=mode_version,

@@ -34,7 +34,7 @@ def test_whitening_matches_dense_cholesky(d, ar, ma):
     np.testing.assert_allclose(
         whiten_binomials(partial, np.exp(log_variance), 3), binomials @ matrix.T, atol=1e-7
     )
-    corner = whitening_corner(70, 6, d, np.array(ar, float), np.array(ma, float))
+    corner = whitening_corner(partial[None], log_variance[None], 6)[0]
     np.testing.assert_allclose(corner, matrix[-6:, -6:], atol=1e-10)
 
 
