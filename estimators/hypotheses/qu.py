@@ -104,5 +104,5 @@ QU = Method(
     estimate=_run,
     seconds=lambda n, options: 2e-8 * n + options.prewhiten * (2e-3 + 6e-6 * n),
     min_length=lambda options: max(16, length_for(3, options.alpha, options.m)),
-    null=lambda options: "true long memory, with no level shifts or trend",
+    null=lambda options: "true long memory, not level shifts",
 )

@@ -105,6 +105,18 @@ class _Command(click.Command):
     help="A Wald test, such as 'd = 1' or 'ar1 = 0; ma1 = 0'.",
 )
 @click.option(
+    "--memory-tests",
+    is_flag=True,
+    help="Test for long memory (Lo, KPSS, V/S, LM), and for spurious long memory (Qu).",
+)
+@click.option(
+    "--test-option",
+    "test_settings",
+    multiple=True,
+    metavar="OPTION=VALUE",
+    help="An option of those tests, such as lags=10, d0=1 or prewhiten=true.",
+)
+@click.option(
     "--show",
     "tables",
     multiple=True,
@@ -167,7 +179,8 @@ def command(file: str, **given: Any) -> None:
     from sim.data.roles import Selection
     from sim.data.table import FileOptions
     from sim.data.transform import Transform
-    from sim.fit_command.request import Request, method_options
+    from sim.fit_command.memory_tests import options_by_test
+    from sim.fit_command.request import Request, method_options, read_settings
     from sim.fit_command.session import fit_file
 
     def from_flags(kind: Any) -> Any:
@@ -177,10 +190,12 @@ def command(file: str, **given: Any) -> None:
     given["methods"] = method_options(
         given["method"], given["settings"], given["ar"], given["ma"], regression
     )
+    given["test_options"] = options_by_test(read_settings(given["test_settings"], "--test-option"))
     implied = {
         "orders": given["orders"],
         "tests": given["hypotheses"],
         "forecast": given["horizon"],
+        "memory-tests": given["memory_tests"] or given["test_settings"],
     }
     asked = [name for name, value in implied.items() if value]
     given["tables"] = tuple(dict.fromkeys([*asked, *given["tables"]]))

@@ -8,7 +8,7 @@ import click
 TABLES = (
     *("coefficients", "covariance", "roots", "residuals", "fractional-difference"),
     *("autocovariances", "spectrum", "impulse-responses", "iterations", "modes", "draws"),
-    *("forecast", "orders", "tests"),
+    *("forecast", "orders", "tests", "memory-tests"),
 )
 _TABLE = click.Choice(TABLES, case_sensitive=False)
 _DELIMITERS = {"comma": ",", "semicolon": ";", "tab": "\t", "\\t": "\t", "space": " ", "none": "\n"}

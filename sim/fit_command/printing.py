@@ -33,9 +33,11 @@ def as_text(
     for outcome, own in zip(outcomes, tables, strict=True):
         for name in request.tables:
             if result := own.get(name):
-                label = f"{_label(outcome, request)}: " if len(outcomes) > 1 else ""
-                blocks.append(f"{fill(label + result.title, _WIDTH)}\n{_frame_text(result.frame)}")
-    return "\n\n".join(blocks)
+                # Tests are of the series, so all the methods that fit it share one table.
+                label = outcome.group if name == "memory-tests" else _label(outcome, request)
+                title = f"{label}: {result.title}" if label and len(outcomes) > 1 else result.title
+                blocks.append(f"{fill(title, _WIDTH)}\n{_frame_text(result.frame)}")
+    return "\n\n".join(dict.fromkeys(blocks))
 
 
 def as_json(

@@ -1,7 +1,7 @@
 """What the user asks of ``sim fit``, checked before any file is read."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -33,7 +33,7 @@ class Request:
     """The fits and the output that the user asks for.
 
     `methods` holds each method's options. `tables` names the tables to print, and `files` pairs
-    each table to save with its path.
+    each table to save with its path. `test_options` holds the options of each test of memory.
     """
 
     methods: Mapping[str, Mapping[str, Any]]
@@ -45,6 +45,7 @@ class Request:
     hypotheses: tuple[str, ...] = ()
     tables: tuple[str, ...] = ()
     files: tuple[tuple[str, Path], ...] = ()
+    test_options: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
 
     @property
     def compares(self) -> bool:
@@ -60,7 +61,7 @@ def method_options(
     Each quick method gets those of the options that it has. For a `regression`, only the methods
     that take regressors are used.
     """
-    options = _read_settings(settings)
+    options = read_settings(settings)
     if name.strip().lower() != ALL:
         method = _method(name)
         return {method.name: _checked(method, options | _terms(method, options, ar, ma))}
@@ -85,17 +86,20 @@ def _method(name: str) -> Method[Any]:
         raise InputError(f"--method: {error} Or compare them with --method all.") from None
 
 
-def _read_settings(settings: Sequence[str]) -> dict[str, Any]:
+def read_settings(settings: Sequence[str], flag: str = "--set") -> dict[str, Any]:
+    """Read the values of a flag that takes OPTION=VALUE."""
     options: dict[str, Any] = {}
     for setting in settings:
         name, equals, text = (part.strip() for part in setting.partition("="))
         name = name.lower().replace("-", "_")
-        if name in _ELSEWHERE:
+        if flag == "--set" and name in _ELSEWHERE:
             raise InputError(f"--set {name} is not an option of a method. Give {_ELSEWHERE[name]}.")
         if not (name and equals and text):
-            raise InputError(f"--set {setting!r} needs the form OPTION=VALUE, as in d_max=1.5.")
+            example = "d_max=1.5" if flag == "--set" else "lags=10"
+            raise InputError(f"{flag} {setting!r} needs the form OPTION=VALUE, as in {example}.")
         if name in options:
-            raise InputError(f"--set gives {name} twice. Keep one; join constraints with ';'.")
+            advice = "; join constraints with ';'" * (flag == "--set")
+            raise InputError(f"{flag} gives {name} twice. Keep one{advice}.")
         options[name] = _value(text)
     return options
 

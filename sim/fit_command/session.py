@@ -89,6 +89,10 @@ def _check(request: Request, names: list[str], selection: Selection, transform: 
         ("forecast" in names and not request.horizon, "A forecast table needs --forecast H."),
         ("orders" in names and not request.orders, "An orders table needs --select-order P,Q."),
         ("tests" in names and not request.hypotheses, "A tests table needs --test EQUATIONS."),
+        (
+            "memory-tests" in names and request.shared,
+            "--memory-tests are of single series. Leave out --shared-d.",
+        ),
         ("draws" in names and first.name != "bayes", "Only --method bayes has draws."),
     ):
         if wrong:

@@ -12,6 +12,7 @@ from estimators.model.spectrum import fourier_frequencies
 from estimators.postestimation.model import FittedModel
 from estimators.result import Parameter
 from sim.data.transform import Prepared
+from sim.fit_command.memory_tests import memory_tests
 from sim.fit_command.outcomes import Outcome
 from sim.fit_command.request import Request
 from sim.support.errors import InputError
@@ -35,6 +36,9 @@ def make_table(name: str, outcome: Outcome, request: Request) -> TitledTable:
             raise ValueError(outcome.failure)
         if name == "orders" and outcome.orders is not None:
             return TitledTable("Orders; the fit has those of the lowest BIC", outcome.orders)
+        if name == "memory-tests" and outcome.data is not None:
+            title = f"Tests on {outcome.data.name}; a small p-value rejects the null"
+            return TitledTable(title, memory_tests(outcome.data.values, request.test_options))
         if name in _OF_ANY_FIT:
             return _OF_ANY_FIT[name](fit)
         if fit.model is None or outcome.data is None:

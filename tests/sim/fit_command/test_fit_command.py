@@ -119,7 +119,7 @@ def test_all_methods_share_the_options_that_they_have(fit, run, monthly):
     assert fits["gph"]["d"] == pytest.approx(estimators.fit(monthly.sales, "gph", alpha=0.6).d)
     assert f"{fits['bfr']['d']:.4f}" in run(monthly, "--method all").stdout
     regressions = fit(monthly, "--method all --seasonal-dummies 12")["fits"]
-    assert [each["method"] for each in regressions] == ["exact", "bnd", "bfr"]
+    assert [each["method"] for each in regressions] == ["exact", "bnd", "bfr", "reml"]
 
 
 @pytest.fixture

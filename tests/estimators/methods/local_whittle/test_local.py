@@ -105,7 +105,7 @@ def test_a_moving_weight_is_what_spoils_coverage_below_a_half():
 @pytest.mark.parametrize("definition", ["type1", "type2"])
 @pytest.mark.parametrize("d", [-0.4, 0, 0.3, 0.45, 0.55, 0.6, 0.7, 0.8, 1, 1.4, 2])
 def test_exact_local_whittle_covers_for_any_d(d, definition):
-    """The asymptotic variance is about 8% too small at m = 57, so the coverage is near 0.94."""
+    """At m = 57 the standard error is a little small, so the coverage is near 0.94."""
     fits = estimators.fit_many(series(d, 512, 4000, definition=definition), "exact_local_whittle")
     assert coverage(fits, d) == pytest.approx(0.94, abs=4 * math.sqrt(0.94 * 0.06 / 4000))
 
