@@ -47,7 +47,7 @@ def _floats(values: Any) -> Floats:
 
 
 def _may_hide_missing(values: Any) -> bool:
-    return isinstance(values, np.ma.MaskedArray) or hasattr(values, "isna")
+    return isinstance(values, np.ma.MaskedArray | list) or hasattr(values, "isna")
 
 
 def check_finite(values: Floats, what: str, fix: str, index: pd.Index | None = None) -> None:

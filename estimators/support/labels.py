@@ -181,7 +181,7 @@ def _frequency(dates: pd.Index) -> Any:
 
     if not isinstance(dates, pd.DatetimeIndex):
         return None
-    return dates.freq or dates.inferred_freq
+    return dates.freq or pd.DatetimeIndex(dates, freq="infer").freq
 
 
 def _timeline(dates: pd.Index) -> Timeline:
@@ -189,8 +189,8 @@ def _timeline(dates: pd.Index) -> Timeline:
 
     if isinstance(dates, pd.PeriodIndex):
         return Timeline.of_numbers(dates.asi8.astype(float))
-    local = dates.tz_localize(None).to_numpy("datetime64[us]")
-    return Timeline.of_dates(local, dates.values.astype("datetime64[us]"))
+    local, utc = dates.tz_localize(None), dates.tz_convert(None) if dates.tz else dates
+    return Timeline.of_dates(local.to_numpy("datetime64[us]"), utc.to_numpy("datetime64[us]"))
 
 
 def _dates_at(ticks: Floats, dates: pd.Index, timeline: Timeline) -> pd.Index:
