@@ -46,12 +46,15 @@ def is_polynomial(batch: Batch, differences: int) -> Flags:
     """Find the series that have nothing but rounding left after differencing."""
     if differences < 2:
         return np.zeros(batch.size, bool)
-    left = batch.shared(
-        ("largest difference", differences),
-        lambda: abs(observed_differences(batch.raw, batch.missing, differences)).max(axis=1),
-    )
     largest = batch.shared("largest value", lambda: abs(batch.raw).max(axis=1))
-    return left <= 2.0 ** (differences - 52) * largest
+    rounding = 2.0 ** (differences - 52) * largest
+    # The first difference alone clears almost every series.
+    first = difference(batch.raw[:, : differences + 1], differences)[:, 0]
+    flags = (abs(first) <= rounding) | bool(batch.missing.size)
+    if flags.any():
+        left = observed_differences(batch.raw[flags], batch.missing, differences)
+        flags[flags] = abs(left).max(axis=1) <= rounding[flags]
+    return flags
 
 
 class Regression(NamedTuple):

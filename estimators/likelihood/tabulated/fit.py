@@ -1,4 +1,4 @@
-"""The global maximum of the exact likelihood, from its values at Chebyshev nodes."""
+"""The global maximum of an exact criterion in d, from its values at Chebyshev nodes."""
 
 import math
 from dataclasses import dataclass
@@ -7,148 +7,167 @@ from typing import NamedTuple
 import numpy as np
 
 from estimators.batch import Batch
+from estimators.likelihood.criteria import CriterionTerms, criterion_terms
+from estimators.likelihood.design import Design
 from estimators.likelihood.options import ExactOptions, differences_below
-from estimators.likelihood.tabulated.pieces import (
-    MARGIN,
-    Pieces,
-    node_count,
-    piece_squares,
-    piece_table,
-    tabulate_pieces,
-)
+from estimators.likelihood.tabulated.coefficients import interpolate_coefficients
+from estimators.likelihood.tabulated.pieces import Pieces, tabulate_pieces
+from estimators.likelihood.tabulated.regression import cached_design
 from estimators.likelihood.tabulated.tables import chebyshev_nodes
-from estimators.support.arrays import Flags, Floats, Integers
+from estimators.result import critical_value
+from estimators.support.arrays import Flags, Floats
 
 _SHORTEST, _LONGEST = 12, 20_000
 # Past this, making the tables takes much longer than searching for one series' maximum.
 _LONGEST_ALONE = 1500
-# The most that interpolation may be off, as a share of the residual sum of squares.
-_TOLERANCE = 2e-10
+# The most values in a design. It is kept, whitened, at every node of every piece.
+_LARGEST_DESIGN = 64_000
+# The most that interpolation may be off, as a share of Q and of a coefficient's variance.
+_TOLERANCE, _COEFFICIENT_TOLERANCE = 2e-10, 1e-8
+# Between nodes, exp(deviance / power) dips below its values at them by much less than this factor.
+_MARGIN = 1.15
 
 
 @dataclass(frozen=True)
 class TabulatedFit:
-    """The maximum for each series, and whether its likelihood is `rising` at the bound.
+    """The maximum for each series, and whether its criterion is `rising` at the bound.
 
-    `estimate` and `covariance` are in the order of `names`. Rows that are not `reliable` could not
-    be interpolated accurately, and need the general search.
+    `estimate` and `covariance` are in the order of `names`. `lower` and `upper` are the lowest and
+    highest d that a likelihood-ratio test accepts, if the options ask for a profile interval. Rows
+    that are not `reliable` could not be interpolated accurately, and need the general search.
     """
 
     names: list[str]
     estimate: Floats
     covariance: Floats
     loglik: Floats
+    lower: Floats
+    upper: Floats
     rising: Flags
     reliable: Flags
 
 
-class _Maxima(NamedTuple):
-    """The rows of the result of `kernels.maximize_pieces`, which describes them."""
+class _Minima(NamedTuple):
+    """The least deviance of each series, which is at `e` in the `piece` of that index.
+
+    `curvature` and `log_squares_slope` are derivatives in d. `gain` is Griffin et al.'s check at
+    the bound. `lower` and `upper` are counted from the middle of the lowest piece. `error` bounds
+    the relative error of Q.
+    """
 
     piece: Floats
     e: Floats
     deviance: Floats
-    slope: Floats
     curvature: Floats
     log_squares: Floats
     log_squares_slope: Floats
-    error: Floats
     gain: Floats
-
-
-class _Profiled(NamedTuple):
-    """A parameter that is profiled out: its estimate, slope in d, and variance given d."""
-
-    estimate: Floats
-    slope: Floats
-    variance: Floats
+    lower: Floats
+    upper: Floats
+    error: Floats
 
 
 def applies(batch: Batch, options: ExactOptions) -> bool:
     """Say whether `fit_tabulated` can fit this model to series of this length."""
+    columns = options.trend + len(batch.regressors)
     return (
-        _SHORTEST <= batch.n <= (_LONGEST_ALONE if batch.detailed else _LONGEST)
+        _SHORTEST + columns <= batch.n <= (_LONGEST_ALONE if batch.detailed else _LONGEST)
+        and batch.n * columns <= _LARGEST_DESIGN
+        and not batch.missing.size
         and options.d_max >= 0
-        and options.constant
-        and options.criterion == "ml"
+        and (options.constant or options.criterion != "mpl")
         and options.max_iterations >= 10
-        and not (options.longest_lag or options.trend or batch.regressors)
-        and not (options.all_constraints or options.start)
+        and not (options.longest_lag or options.all_constraints or options.start)
     )
 
 
 def fit_tabulated(batch: Batch, options: ExactOptions) -> TabulatedFit:
     """Fit every series. Work is shared between bounds, and between methods that use the batch."""
-    key = ("tabulated fit", options.d_min, options.d_max, options.delta)
+    model = options.constant, options.trend, options.criterion, options.interval == "profile"
+    key = ("tabulated fit", options.d_min, options.d_max, options.delta, *model)
     return batch.shared(key, lambda: _fit(batch, options))
 
 
 def _fit(batch: Batch, options: ExactOptions) -> TabulatedFit:
-    differences = differences_below(options.d_max)
-    length = batch.n - differences
-    pieces = tabulate_pieces(batch, options.d_min, options.d_max)
-    maxima = _maximize(pieces, options, batch.n)
-    variance = np.exp(maxima.log_squares) * batch.scale**2 / length
-    profiled = {} if differences else {"const": _mean(batch, pieces, maxima, variance)}
-    profiled["sigma2"] = _Profiled(
-        variance, variance * maxima.log_squares_slope, 2 * variance**2 / length
-    )
-    d = maxima.piece + pieces.m0[0] + maxima.e
-    loglik = -(maxima.deviance + length * (1 + math.log(2 * math.pi / length))) / 2
+    design = cached_design(batch, options, differences_below(options.d_max))
+    terms = criterion_terms(options.criterion, batch.n - design.differences, len(design.names))
+    limits = options.d_min, terms.highest_d(design, options.d_max)
+    threshold = critical_value(batch.level) ** 2 if options.interval == "profile" else 0.0
+    margin = _MARGIN * math.exp(threshold / terms.power)
+    pieces = tabulate_pieces(batch, design, terms, limits, margin)
+    minima = _minimize(pieces, design, terms, limits, (margin, options.delta, threshold))
+    m0 = minima.piece + pieces.m0[0]
+    names, estimate, slopes, covariance, accurate = _coefficients(batch, options, m0, minima.e)
+
+    squares = np.exp(minima.log_squares) * batch.scale**2
+    variance = squares / terms.divisor
+    estimate[:, 0], estimate[:, -1] = m0 + minima.e, variance
+    slopes[:, 0], slopes[:, -1] = 1, variance * minima.log_squares_slope
+    # To the covariance given d, add the variance of d carried through the other estimates.
+    covariance *= (squares / terms.power)[:, None, None]
+    covariance[:, -1, -1] = 2 * variance**2 / terms.divisor
+    along = slopes / np.sqrt(minima.curvature / 2)[:, None]
     return TabulatedFit(
-        names=["d", *profiled],
-        estimate=np.column_stack([d, *(part.estimate for part in profiled.values())]),
-        covariance=_joint_covariance(maxima.curvature, list(profiled.values())),
-        loglik=loglik - length * np.log(batch.scale),
-        rising=maxima.gain > 0,
-        reliable=maxima.error < _TOLERANCE,
+        names=["d", *names, "sigma2"],
+        estimate=estimate,
+        covariance=covariance + along[:, :, None] * along[:, None],
+        loglik=-(minima.deviance + terms.constant) / 2 - terms.power * np.log(batch.scale),
+        lower=minima.lower + pieces.m0[0],
+        upper=minima.upper + pieces.m0[0],
+        rising=minima.gain > 0,
+        reliable=(minima.error < _TOLERANCE) & accurate & ~pieces.explained,
     )
 
 
-def _maximize(pieces: Pieces, options: ExactOptions, n: int) -> _Maxima:
-    from estimators.likelihood.tabulated.kernels import maximize_pieces
+def _minimize(
+    pieces: Pieces,
+    design: Design,
+    terms: CriterionTerms,
+    limits: tuple[float, float],
+    settings: tuple[float, float, float],
+) -> _Minima:
+    from estimators.likelihood.tabulated.kernels import Layout, minimize_deviance
 
-    differences = pieces.m0[-1]
-    nodes, to_chebyshev = chebyshev_nodes(node_count(n))
-    smooth = pieces.log_determinant.copy()
-    smooth[-1] += np.log(0.5 - nodes)
-    found = maximize_pieces(
-        squares=pieces.squares,
-        penalty=np.exp(pieces.log_determinant / (n - differences)),
-        log_determinant=smooth @ to_chebyshev,
+    nodes, to_chebyshev = chebyshev_nodes(pieces.squares.shape[-1])
+    centers = np.array(pieces.m0, float)
+    poles = np.where(centers == design.differences, terms.pole_weight(design), 0.0)
+    layout = Layout(
         nodes=nodes,
         to_chebyshev=to_chebyshev,
-        lowest=max(options.d_min - pieces.m0[0], -0.5),
-        highest=options.d_max - differences,
-        length=n - differences,
-        delta=options.delta,
-        margin=MARGIN,
+        penalty=np.exp(pieces.determinants / terms.power),
+        determinants=(pieces.determinants + np.outer(poles, np.log(0.5 - nodes))) @ to_chebyshev,
+        poles=poles,
+        starts=np.maximum(limits[0] - centers, -0.5),
+        ends=np.minimum(limits[1] - centers, 0.5),
+        power=terms.power,
     )
-    return _Maxima(*found)
+    return _Minima(*minimize_deviance(pieces.squares, layout, *settings))
 
 
-def _joint_covariance(curvature: Floats, profiled: list[_Profiled]) -> Floats:
-    """Carry the variance of d through the other estimates, and add their variance given d."""
-    slopes = np.column_stack([np.ones_like(curvature), *(part.slope for part in profiled)])
-    given_d = np.column_stack([np.zeros_like(curvature), *(part.variance for part in profiled)])
-    along = slopes / np.sqrt(curvature / 2)[:, None]
-    return along[:, :, None] * along[:, None] + given_d[:, None] * np.eye(1 + len(profiled))
+def _coefficients(
+    batch: Batch, options: ExactOptions, m0: Floats, e: Floats
+) -> tuple[list[str], Floats, Floats, Floats, Flags]:
+    """Return the coefficients' names, estimates, slopes, covariance and whether they are accurate.
 
-
-def _mean(batch: Batch, pieces: Pieces, maxima: _Maxima, variance: Floats) -> _Profiled:
-    """Interpolate the generalised least-squares mean at each series' estimate of d."""
-    from estimators.likelihood.tabulated.kernels import interpolate
-
-    nodes, to_chebyshev = chebyshev_nodes(node_count(batch.n))
-    chosen: Integers = np.nan_to_num(maxima.piece).astype(np.intp) + pieces.m0[0]
-    means, log_information = np.empty((2, batch.size, len(nodes)))
-    for m0 in np.unique(chosen).tolist():
-        rows = chosen == m0
-        # Summing the series -m0 times turns its mean into a polynomial of that degree.
-        below, above = piece_table(batch.n, m0).log_determinant[-m0 : 2 - m0]
-        means[rows] = piece_squares(batch, m0).coordinates[rows, -m0] / np.exp((above - below) / 2)
-        log_information[rows] = above - below - (m0 == 0) * np.log(0.5 - nodes)
-    mean, slope = interpolate(means @ to_chebyshev, maxima.e)
-    information = np.exp(interpolate(log_information @ to_chebyshev, maxima.e)[0])
-    information *= np.where(chosen == 0, 0.5 - maxima.e, 1)
-    return _Profiled(batch.center + batch.scale * mean, batch.scale * slope, variance / information)
+    The arrays leave a place for d before the coefficients, and one for sigma2 after them. The
+    restricted likelihood reports the coefficients that exist at its estimate of d, whatever the
+    bound, and the others are NaN.
+    """
+    designs = {}
+    for center in np.unique(m0[np.isfinite(m0)]).astype(int).tolist():
+        differences = differences_below(options.for_mean(center).d_max)
+        if (design := cached_design(batch, options, differences)).names:
+            designs[center] = design
+    names = list(dict.fromkeys(name for design in designs.values() for name in design.names))
+    estimate, slopes = np.full((2, batch.size, len(names) + 2), np.nan)
+    covariance = np.zeros((batch.size, len(names) + 2, len(names) + 2))
+    accurate = np.ones(batch.size, bool)
+    for center, design in designs.items():
+        chosen = m0 == center
+        found = interpolate_coefficients(batch, design, center, chosen, e[chosen])
+        rows, places = np.flatnonzero(chosen), [1 + names.index(name) for name in design.names]
+        estimate[np.ix_(rows, places)] = found.estimate
+        slopes[np.ix_(rows, places)] = found.slope
+        covariance[np.ix_(rows, places, places)] = found.covariance
+        accurate[rows] = found.error < _COEFFICIENT_TOLERANCE
+    return names, estimate, slopes, covariance, accurate

@@ -1,16 +1,61 @@
-"""Compiled loops that maximise a log-likelihood known at Chebyshev nodes.
+"""Compiled loops that minimise a deviance known at Chebyshev nodes, and find its intervals.
 
 A *piece* is a unit interval of d, with the coordinate e in [-0.5, 0.5]. The top piece ends at the
-half-integer where ``log|R|`` has the singularity ``-log(0.5 - e)``, which is kept apart.
+half-integer where the deviance has a multiple of ``-log(0.5 - e)``, which is kept apart. The
+method is derived in docs/fast-likelihoods.md.
 """
 
 import math
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from estimators.support.arrays import Floats
 from estimators.support.compiled import compiled
+
+# Inlining spares the reference counting of the arrays that each call would pass.
+_inlined = partial(compiled, forceinline=True)
+
+
+class Layout(NamedTuple):
+    """What the deviances of all the series have in common.
+
+    Attributes
+    ----------
+    nodes, to_chebyshev
+        As `tables.chebyshev_nodes` returns them.
+    penalty
+        ``exp(determinants / power)``, by (piece, node). Q times this, the *score*, orders the nodes
+        as the deviance does.
+    determinants
+        By (piece, term), the Chebyshev coefficients of the part of the deviance that is neither
+        ``power log Q`` nor the pole.
+    poles
+        The multiple of ``-log(0.5 - e)`` in each piece.
+    starts, ends
+        The limits of e in each piece.
+    """
+
+    nodes: Floats
+    to_chebyshev: Floats
+    penalty: Floats
+    determinants: Floats
+    poles: Floats
+    starts: Floats
+    ends: Floats
+    power: int
+
+
+class _Curve(NamedTuple):
+    """One series' deviance in one piece, where Q is the series `squares` times ``exp(rate e)``."""
+
+    squares: Floats
+    rate: float
+    determinants: Floats
+    pole: float
+    power: int
 
 
 @compiled
@@ -32,6 +77,31 @@ def fill_features(
 
 
 @compiled
+def least_whitened_squares(values: Floats, whitening: Floats, penalty: Floats) -> Floats:
+    """Whiten each row at every node, and return its least sum of squares times `penalty`.
+
+    `whitening` is indexed by (row, column, node), and is lower triangular at each node.
+    """
+    count = len(penalty)
+    least, whitened, squares = np.full(len(values), np.inf), np.empty(count), np.empty(count)
+    for row in range(len(values)):
+        for node in range(count):
+            squares[node] = 0.0
+        for i in range(values.shape[1]):
+            for node in range(count):
+                whitened[node] = 0.0
+            for j in range(i + 1):
+                value = values[row, j]
+                for node in range(count):
+                    whitened[node] += value * whitening[i, j, node]
+            for node in range(count):
+                squares[node] += whitened[node] ** 2
+        for node in range(count):
+            least[row] = min(least[row], squares[node] * penalty[node])
+    return least
+
+
+@_inlined
 def _clenshaw(coefficients: Floats, e: float) -> tuple[float, float, float]:
     """Evaluate a Chebyshev series in 2e, and its first two derivatives in e."""
     x = 2 * e
@@ -48,70 +118,79 @@ def _clenshaw(coefficients: Floats, e: float) -> tuple[float, float, float]:
 
 
 @compiled
-def interpolate(coefficients: Floats, e: Floats) -> tuple[Floats, Floats]:
-    """Evaluate each row's Chebyshev series and its slope, at its own e."""
-    values, slopes = np.empty(len(e)), np.empty(len(e))
+def chebyshev_terms(e: Floats, count: int) -> Floats:
+    """Return the first Chebyshev polynomials at each 2e, stacked on their derivatives in e."""
+    terms = np.zeros((2, len(e), count))
     for row in range(len(e)):
-        values[row], slopes[row], _ = _clenshaw(coefficients[row], e[row])
-    return values, slopes
+        x, values, slopes = 2 * e[row], terms[0, row], terms[1, row]
+        values[0], values[1], slopes[1] = 1.0, x, 2.0
+        for k in range(2, count):
+            values[k] = 2 * x * values[k - 1] - values[k - 2]
+            slopes[k] = 2 * x * slopes[k - 1] - slopes[k - 2] + 4 * values[k - 1]
+    return terms
 
 
-@compiled
-def _flatten(squares: Floats, nodes: Floats, to_chebyshev: Floats, coefficients: Floats) -> float:
-    """Expand ``squares * exp(-rate e)``, with the rate that makes its ends equal; return that.
+@_inlined
+def _curve(squares: Floats, layout: Layout, piece: int, expansions: Floats) -> _Curve:
+    """Expand a piece's Q, unless its row of `expansions` already ends in a rate that is not NaN.
 
-    The squares can change by a factor of n^2 over a piece, which would cost their precision.
+    Q can change by a factor of n^2 over a piece, which would cost its precision. So what is
+    expanded is ``Q exp(-rate e)``, with the rate that makes its two ends equal.
     """
-    rate = math.log(squares[-1] / squares[0]) / (nodes[-1] - nodes[0])
-    for k in range(len(nodes)):
-        coefficients[k] = 0.0
-    for i in range(len(nodes)):
-        flattened = squares[i] * math.exp(-rate * nodes[i])
-        for k in range(len(nodes)):
-            coefficients[k] += flattened * to_chebyshev[i, k]
-    return rate
+    nodes, to_chebyshev, count = layout.nodes, layout.to_chebyshev, len(layout.nodes)
+    coefficients = expansions[piece, :count]
+    if math.isnan(expansions[piece, count]):
+        rate = math.log(squares[-1] / squares[0]) / (nodes[-1] - nodes[0])
+        expansions[piece, count] = rate
+        for k in range(count):
+            coefficients[k] = 0.0
+        for i in range(count):
+            flattened = squares[i] * math.exp(-rate * nodes[i])
+            for k in range(count):
+                coefficients[k] += flattened * to_chebyshev[i, k]
+    rate = expansions[piece, count]
+    return _Curve(coefficients, rate, layout.determinants[piece], layout.poles[piece], layout.power)
 
 
-@compiled
-def _deviance(
-    squares: Floats, rate: float, log_determinant: Floats, top: bool, length: int, e: float
-) -> tuple[float, float, float, float, float]:
-    """Return the deviance ``N log Q + log|R|`` with two derivatives, then log Q with one."""
-    q, dq, ddq = _clenshaw(squares, e)
-    value, slope, curvature = _clenshaw(log_determinant, e)
-    if top:
-        value -= math.log(0.5 - e)
-        slope += 1 / (0.5 - e)
-        curvature += 1 / (0.5 - e) ** 2
-    log_q, log_slope = math.log(q) + rate * e, dq / q + rate
-    curvature += length * (ddq / q - (dq / q) ** 2)
-    return value + length * log_q, slope + length * log_slope, curvature, log_q, log_slope
+@_inlined
+def _deviance(curve: _Curve, e: float) -> tuple[float, float, float, float, float]:
+    """Return the deviance with two derivatives, then log Q with one."""
+    q, dq, ddq = _clenshaw(curve.squares, e)
+    value, slope, curvature = _clenshaw(curve.determinants, e)
+    if curve.pole:
+        value -= curve.pole * math.log(0.5 - e)
+        slope += curve.pole / (0.5 - e)
+        curvature += curve.pole / (0.5 - e) ** 2
+    log_q, log_slope, power = math.log(q) + curve.rate * e, dq / q + curve.rate, curve.power
+    curvature += power * (ddq / q - (dq / q) ** 2)
+    return value + power * log_q, slope + power * log_slope, curvature, log_q, log_slope
 
 
-@compiled
-def _descend(
-    squares: Floats,
-    rate: float,
-    log_determinant: Floats,
-    top: bool,
-    length: int,
-    low: float,
-    e: float,
-    high: float,
-) -> float:
+@_inlined
+def _error(curve: _Curve, e: float) -> float:
+    """Bound the error of the deviance over its power, from the last terms of the expansions."""
+    squares, determinants = curve.squares, curve.determinants
+    tail = abs(squares[-1]) + abs(squares[-2]) + 1e-15 * squares[0]
+    rest = (abs(determinants[-1]) + abs(determinants[-2])) / curve.power
+    return tail / abs(_clenshaw(squares, e)[0]) + rest
+
+
+@_inlined
+def _descend(curve: _Curve, low: float, e: float, high: float) -> float:
     """Find the e of least deviance from low to high, by Newton steps in a shrinking bracket."""
-    low_seen, high_seen = False, top and high == 0.5
+    barrier = curve.pole > 0
+    low_seen, high_seen = False, barrier and high == 0.5
     for _ in range(100):
-        _, slope, curvature, _, _ = _deviance(squares, rate, log_determinant, top, length, e)
+        _, slope, curvature, _, _ = _deviance(curve, e)
         if slope > 0:
             high, high_seen = e, True
         else:
             low, low_seen = e, True
-        if top:
+        if barrier:
             # Newton's method for (0.5 - e) * slope, which has no pole.
             curvature -= slope / (0.5 - e)
         step = -slope / curvature if curvature > 0 else -math.copysign(1.0, slope)
-        if abs(step) < 1e-9 * (0.5 - e if top else 1.0):
+        if abs(step) < 1e-9 * (0.5 - e if barrier else 1.0):
             return min(max(e + step, low), high)
         if high - low < 1e-15:
             break
@@ -124,70 +203,133 @@ def _descend(
     return e
 
 
-@compiled
-def maximize_pieces(
-    squares: Floats,
-    penalty: Floats,
-    log_determinant: Floats,
-    nodes: Floats,
-    to_chebyshev: Floats,
-    lowest: float,
-    highest: float,
-    length: int,
-    delta: float,
-    margin: float,
-) -> Floats:
-    """Refine every promising local maximum on the nodes, and keep each series' best.
+@_inlined
+def _local_minima(
+    squares: Floats, layout: Layout, margin: float, expansions: Floats, minima: Floats
+) -> int:
+    """Refine each local minimum on the nodes whose score is within `margin` times the least.
 
-    `squares` is indexed by (piece, series, node), `penalty` is ``|R|^(1/N)`` at the nodes, and
-    `log_determinant` holds Chebyshev coefficients. `lowest` and `highest` are the limits of e in
-    the first and last pieces. The rows of the result are piece, e, the five values of `_deviance`,
-    a bound on the relative error of Q, and the gain in log-likelihood from 2 delta below the
-    upper limit to delta below it.
+    They go into the rows of `minima` as (piece, e, deviance), in increasing order of d. Return
+    how many there are.
     """
-    pieces, size, count = squares.shape
-    result = np.full((9, size), np.nan)
-    coefficients, scores = np.empty(count), np.empty((pieces, count))
+    nodes, penalty = layout.nodes, layout.penalty
+    pieces, count = squares.shape
+    least, found = np.inf, 0
+    for piece in range(pieces):
+        start, end = layout.starts[piece], layout.ends[piece]
+        for i in range(count):
+            if start <= nodes[i] <= end:
+                least = min(least, squares[piece, i] * penalty[piece, i])
+    for piece in range(pieces):
+        start, end = layout.starts[piece], layout.ends[piece]
+        for i in range(count):
+            score = squares[piece, i] * penalty[piece, i]
+            if not score <= margin * least:
+                continue
+            low = max(nodes[i - 1], start) if i else start
+            high = min(nodes[i + 1], end) if i < count - 1 else end
+            if (
+                low >= high
+                or (low > start and squares[piece, i - 1] * penalty[piece, i - 1] < score)
+                or (high < end and squares[piece, i + 1] * penalty[piece, i + 1] < score)
+            ):
+                continue
+            curve = _curve(squares[piece], layout, piece, expansions)
+            e = _descend(curve, low, min(max(nodes[i], low), high), high)
+            minima[found, 0], minima[found, 1], minima[found, 2] = piece, e, _deviance(curve, e)[0]
+            found += 1
+    return found
+
+
+@_inlined
+def _gain(squares: Floats, layout: Layout, delta: float, expansions: Floats) -> float:
+    """Return the gain in the criterion from 2 delta below the upper limit to delta below it."""
+    gain, top = 0.0, len(squares) - 1
+    for steps in (1, 2):
+        e = layout.ends[top] - steps * delta
+        piece, e = (top, e) if e >= -0.5 else (top - 1, e + 1)
+        gain += (steps - 1.5) * _deviance(_curve(squares[piece], layout, piece, expansions), e)[0]
+    return gain
+
+
+@_inlined
+def _crossing(curve: _Curve, cut: float, inside: float, e: float, outside: float) -> float:
+    """Find where the deviance reaches `cut`, by Newton steps from e in a shrinking bracket."""
+    for _ in range(100):
+        if not min(inside, outside) < e < max(inside, outside):
+            e = (inside + outside) / 2
+        value, slope, _, _, _ = _deviance(curve, e)
+        if value <= cut:
+            inside = e
+        else:
+            outside = e
+        step = (cut - value) / slope
+        if abs(step) < 1e-8 * (0.5 - e if curve.pole else 1.0):
+            return e + step
+        if abs(outside - inside) < 1e-13:
+            break
+        e += step
+    return inside
+
+
+@compiled
+def _limit(
+    squares: Floats, layout: Layout, expansions: Floats, minimum: Floats, cut: float, step: float
+) -> tuple[float, float]:
+    """Go from the outermost accepted `minimum`, in the direction of `step`, until `cut` is passed.
+
+    No other minimum lies that way below the cut, so it is passed once at most. Return the piece
+    plus e at that place or at the end of the range of d, and the error there.
+    """
+    piece, inside, direction = int(minimum[0]), minimum[1], 1 if step > 0 else -1
+    while True:
+        curve = _curve(squares[piece], layout, piece, expansions)
+        end = layout.ends[piece] if step > 0 else layout.starts[piece]
+        if not _deviance(curve, end)[0] <= cut:
+            end = _crossing(curve, cut, inside, inside + step, end)
+        elif 0 <= piece + direction < len(squares):
+            piece, inside = piece + direction, -end
+            continue
+        return piece + end, _error(curve, end)
+
+
+@compiled
+def minimize_deviance(
+    squares: Floats, layout: Layout, margin: float, delta: float, threshold: float
+) -> Floats:
+    """Find each series' least deviance, and the outermost d whose deviance is `threshold` more.
+
+    `squares` is Q by (series, piece, node). The rows of the result are the fields of `fit._Minima`.
+    With no threshold the two limits are NaN.
+    """
+    size, pieces, count = squares.shape
+    result = np.full((10, size), np.nan)
+    expansions, minima = np.empty((pieces, count + 1)), np.empty((pieces * count, 3))
     for row in range(size):
-        least = np.inf
+        own, out = squares[row], result[:, row]
         for piece in range(pieces):
-            for i in range(count):
-                scores[piece, i] = squares[piece, row, i] * penalty[piece, i]
-                if (piece > 0 or nodes[i] >= lowest) and (
-                    piece < pieces - 1 or nodes[i] <= highest
-                ):
-                    least = min(least, scores[piece, i])
-        best, gain = np.inf, 0.0
-        for piece in range(pieces):
-            top = piece == pieces - 1
-            start, end = lowest if piece == 0 else -0.5, highest if top else 0.5
-            score, determinant, rate = scores[piece], log_determinant[piece], np.nan
-            for i in range(count):
-                low = max(nodes[i - 1], start) if i else start
-                high = min(nodes[i + 1], end) if i < count - 1 else end
-                if low >= high or not score[i] <= margin * least:
-                    continue
-                if (low > start and score[i - 1] < score[i]) or (
-                    high < end and score[i + 1] < score[i]
-                ):
-                    continue
-                if math.isnan(rate):
-                    rate = _flatten(squares[piece, row], nodes, to_chebyshev, coefficients)
-                e = min(max(nodes[i], low), high)
-                e = _descend(coefficients, rate, determinant, top, length, low, e, high)
-                found = _deviance(coefficients, rate, determinant, top, length, e)
-                if found[0] < best:
-                    best, result[0, row], result[1, row] = found[0], piece, e
-                    for k in range(5):
-                        result[2 + k, row] = found[k]
-                    tail = abs(coefficients[-1]) + abs(coefficients[-2]) + 1e-15 * coefficients[0]
-                    result[7, row] = tail / math.exp(found[3] - rate * e)
-            for steps in (1, 2):
-                e = highest + (pieces - 1 - piece) - steps * delta
-                if -0.5 <= e < 0.5:
-                    if math.isnan(rate):
-                        rate = _flatten(squares[piece, row], nodes, to_chebyshev, coefficients)
-                    deviance = _deviance(coefficients, rate, determinant, top, length, e)[0]
-                    gain += deviance * (steps - 1.5)
-        result[8, row] = gain
+            expansions[piece, count] = np.nan
+        found = _local_minima(own, layout, margin, expansions, minima)
+        best, least = -1, np.inf
+        for i in range(found):
+            if minima[i, 2] < least:
+                best, least = i, minima[i, 2]
+        if best < 0:
+            continue
+        piece, e = int(minima[best, 0]), minima[best, 1]
+        curve = _curve(own[piece], layout, piece, expansions)
+        out[0], out[1] = piece, e
+        out[2], _, out[3], out[4], out[5] = _deviance(curve, e)
+        out[6], error = _gain(own, layout, delta, expansions), _error(curve, e)
+        if threshold:
+            cut, first, last = least + threshold, 0, found - 1
+            while not minima[first, 2] <= cut:
+                first += 1
+            while not minima[last, 2] <= cut:
+                last -= 1
+            wald = math.sqrt(2 * threshold / out[3]) if out[3] > 0 else 0.1
+            out[7], below = _limit(own, layout, expansions, minima[first], cut, -wald)
+            out[8], above = _limit(own, layout, expansions, minima[last], cut, wald)
+            error += below + above
+        out[9] = error
     return result

@@ -1,7 +1,9 @@
-"""The residual sum of squares Q and ``log|R|`` of a batch, at the nodes of each piece.
+"""The criterion of a batch at the nodes of each piece.
 
 A *piece* is the unit interval of d around a whole number m0. In it the likelihood is computed from
-the m0-th differences of the series (sums, if m0 is negative), whose memory is e = d - m0.
+the m0-th differences of the series (sums, if m0 is negative), whose memory is e = d - m0. The
+*deviance* is minus twice the criterion, less its constant: ``power log Q`` plus log determinants
+that are the same for every series.
 """
 
 import math
@@ -10,91 +12,162 @@ from typing import NamedTuple
 import numpy as np
 
 from estimators.batch import Batch
-from estimators.likelihood.options import HIGHEST_BOUND, differences_below
+from estimators.likelihood.criteria import CriterionTerms
+from estimators.likelihood.design import Design
 from estimators.likelihood.restricted import scaled_differences
 from estimators.likelihood.tabulated import screening
-from estimators.likelihood.tabulated.tables import SquaresTable, chebyshev_nodes, squares_table
+from estimators.likelihood.tabulated.regression import (
+    MOST_DEGREES,
+    node_regression,
+    ordinary_basis,
+    split_design,
+)
+from estimators.likelihood.tabulated.tables import (
+    SquaresTable,
+    chebyshev_nodes,
+    node_count,
+    squares_table,
+)
 from estimators.model.filters import difference
 from estimators.support.arrays import Flags, Floats
 
-MARGIN = 1.15
-"""Between nodes, ``exp(-2 loglik / N)`` dips below its values at them by much less than this."""
+# Where the regressors leave less than this share of the sum of squares, rounding would show in
+# the interpolated coefficients.
+_LEAST_UNEXPLAINED = 1e-12
 
 
 class Pieces(NamedTuple):
-    """The pieces that may hold a maximum, in increasing order of their m0.
+    """The pieces that may matter, in increasing order of their m0.
 
-    `squares` is indexed by (piece, series, node), and is infinite where a series' maximum cannot
-    be in a piece. `log_determinant` is indexed by (piece, node).
+    `squares` is Q by (series, piece, node), and is infinite where a piece is ruled out for a
+    series. `determinants` is the rest of the deviance, by (piece, node). `explained` marks the
+    series that the regressors fit almost exactly.
     """
 
     m0: range
     squares: Floats
-    log_determinant: Floats
+    determinants: Floats
+    explained: Flags
 
 
-def tabulate_pieces(batch: Batch, d_min: float, d_max: float) -> Pieces:
-    """Tabulate the pieces from the bound downwards, as far as any series needs them."""
-    differences = differences_below(d_max)
-    nodes = chebyshev_nodes(node_count(batch.n))[0]
-    squares, log_determinants, least = [], [], np.full(batch.size, np.inf)
-    for m0 in range(differences, math.floor(d_min + 0.5) - 1, -1):
-        # Without differences the constant is regressed out, just as one difference removes it.
-        removed = max(differences, 1) - m0
-        log_determinants.append(piece_table(batch.n, m0).log_determinant[differences - m0])
-        penalty = np.exp(log_determinants[-1] / (batch.n - differences))
+def tabulate_pieces(
+    batch: Batch, design: Design, terms: CriterionTerms, limits: tuple[float, float], margin: float
+) -> Pieces:
+    """Tabulate the pieces that meet the `limits` of d, downwards as far as any series needs them.
+
+    A series needs a piece unless ``exp(deviance / power)`` there is shown to be more than `margin`
+    times its least value elsewhere.
+    """
+    top, nodes = design.differences, chebyshev_nodes(node_count(batch.n))[0]
+    squares, determinants, least = [], [], np.full(batch.size, np.inf)
+    explained = np.zeros(batch.size, bool)
+    for m0 in range(top, math.floor(limits[0] + 0.5) - 1, -1):
+        determinants.append(_determinants(batch.n, design, terms, m0))
+        penalty = np.exp(determinants[-1] / terms.power)
         needed = np.ones(batch.size, bool)
-        if m0 < 0 and batch.n >= screening.SHORTEST:
-            bound = screening.least_squares_bound(batch.series, -m0, removed, len(nodes))
-            needed = (bound * penalty).min(axis=1) <= MARGIN * least
-        squares.append(piece_squares(batch, m0).squares(batch, removed, needed))
+        if m0 < 0 and batch.n - len(design.columns) >= screening.SHORTEST:
+            needed = screening.least_score(batch.series, design, -m0, penalty) <= margin * least
+        squares.append(_piece_squares(batch, design, m0).squares(batch, design, needed))
+        if m0 >= 0 and len(design.columns):
+            # The lowest of these pieces decides. A standardised series has n as its sum of squares.
+            explained = ~(squares[-1][:, 0] > _LEAST_UNEXPLAINED * batch.n)
         if m0 in (0, 1):
-            scores = (squares[-1] * penalty)[:, nodes + m0 < d_max]
+            scores = (squares[-1] * penalty)[:, nodes + m0 < limits[1]]
             least = np.minimum(least, scores.min(axis=1, initial=np.inf))
-    while np.isinf(squares[-1][:, 0]).all() and len(squares) > differences + 1:
+    while np.isinf(squares[-1][:, 0]).all() and len(squares) > top + 1:
         squares.pop()
-    centers = range(differences + 1 - len(squares), differences + 1)
-    return Pieces(
-        centers, np.array(squares[::-1]), np.array(log_determinants[len(squares) - 1 :: -1])
+        determinants.pop()
+    centers = range(top + 1 - len(squares), top + 1)
+    return Pieces(centers, np.stack(squares[::-1], axis=1), np.array(determinants[::-1]), explained)
+
+
+def piece_coordinates(batch: Batch, design: Design, m0: int, rows: Flags) -> Floats:
+    """Return the coordinates of some series along the columns of a `NodeRegression`."""
+    if len(split_design(design).other):
+        return node_regression(design, m0).coordinates(_piece_series(batch, design, m0, rows))
+    piece, first = _piece_squares(batch, design, m0), design.differences - m0
+    piece.tabulate(batch, design, rows)
+    return piece.coordinates[rows, first : first + len(design.names)]
+
+
+def _piece_series(batch: Batch, design: Design, m0: int, rows: Flags) -> Floats:
+    """Return the m0-th differences of some of the standardised series."""
+    differences, centered = max(m0, 0), _removes_mean(design)
+    series = batch.shared(
+        ("scaled differences", differences, centered),
+        lambda: scaled_differences(batch, differences, centered),
     )
+    return difference(series if rows.all() else series[rows], min(m0, 0))
 
 
-def node_count(n: int) -> int:
-    """Return the number of nodes in a piece; longer series need more."""
-    return 24 if n <= 1500 else 32
+def _removes_mean(design: Design) -> bool:
+    return design.has_constant or design.differences > 0
 
 
-def piece_table(n: int, m0: int) -> SquaresTable:
+def _own_degrees(design: Design) -> int:
+    """Count the polynomials of the model's constant and trend, which every bound removes."""
+    return min(split_design(design).degrees, design.trend + 1)
+
+
+def _table(n: int, m0: int) -> SquaresTable:
     """Return the table for the m0-th differences of n values, which serves every bound."""
-    return squares_table(n - m0, max(1, differences_below(HIGHEST_BOUND) - m0), node_count(n))
+    return squares_table(n - m0, max(1, MOST_DEGREES - m0), node_count(n))
 
 
-class PieceSquares:
-    """A `SquaresTable` applied to those series of a batch that have needed it."""
+def _determinants(n: int, design: Design, terms: CriterionTerms, m0: int) -> Floats:
+    total = terms.determinant_weight * _table(n, m0).log_determinant[design.differences - m0]
+    if terms.information_weight and design.names:
+        total += terms.information_weight * node_regression(design, m0).log_information
+    return total
+
+
+class _PieceSquares:
+    """A `SquaresTable` applied to those series of a batch that have needed it.
+
+    With regressors other than polynomials, it is applied to the series' ordinary residuals. They
+    have the same Q, and taking the generalised regression out of them cancels few digits.
+    """
 
     def __init__(self, batch: Batch, m0: int) -> None:
-        self._table, self._m0 = piece_table(batch.n, m0), m0
+        self._table, self._m0, count = _table(batch.n, m0), m0, node_count(batch.n)
         self._done = np.zeros(batch.size, bool)
-        self._remainder = np.zeros((batch.size, node_count(batch.n)))
-        self.coordinates = np.zeros((batch.size, len(self._table.polynomials), node_count(batch.n)))
+        self._residuals = np.empty((batch.size, 0))
+        self._remainder = np.empty((batch.size, count))
+        self.coordinates = np.empty((batch.size, len(self._table.polynomials), count))
 
-    def squares(self, batch: Batch, removed: int, needed: Flags) -> Floats:
-        """Return Q with `removed` polynomials regressed out; it is infinite where not `needed`."""
-        if (missing := needed & ~self._done).all():
-            self._remainder, self.coordinates = self._table.apply(
-                scaled_differences(batch, self._m0)
-            )
-        elif missing.any():
-            # Only sums are ever screened, and those are of the standardised series.
-            summed = difference(batch.series[missing], self._m0)
-            self._remainder[missing], self.coordinates[missing] = self._table.apply(summed)
-        self._done |= needed
-        rows = slice(None) if needed.all() else needed
-        kept, squares = self.coordinates[rows, removed:], np.full_like(self._remainder, np.inf)
+    def squares(self, batch: Batch, design: Design, needed: Flags) -> Floats:
+        """Return Q for this design at the nodes; it is infinite where not `needed`."""
+        squares = np.full_like(self._remainder, np.inf)
+        if not needed.any():
+            return squares
+        self.tabulate(batch, design, needed)
+        split, rows = split_design(design), slice(None) if needed.all() else needed
+        # The table has regressed out every polynomial, so those that the model lacks come back.
+        kept = self.coordinates[rows, split.degrees - self._m0 :]
         squares[rows] = self._remainder[rows] + np.einsum("sik,sik->sk", kept, kept)
+        if len(split.other):
+            regression = node_regression(design, self._m0)
+            fitted = regression.coordinates(self._residuals[rows], split.leading)
+            squares[rows] -= np.einsum("sik,sik->sk", fitted, fitted)
         return squares
 
+    def tabulate(self, batch: Batch, design: Design, needed: Flags) -> None:
+        """Apply the table to the series that are `needed` for the first time."""
+        if not (missing := needed & ~self._done).any():
+            return
+        series = _piece_series(batch, design, self._m0, missing)
+        rows = slice(None) if missing.all() else missing
+        if len(split_design(design).other):
+            basis = ordinary_basis(design, self._m0, max(_own_degrees(design) - self._m0, 0))
+            if not self._done.any():
+                self._residuals = np.empty((batch.size, series.shape[1]))
+            self._residuals[rows] = series = series - series @ basis.T @ basis
+        self._remainder[rows], self.coordinates[rows] = self._table.apply(series)
+        self._done |= missing
 
-def piece_squares(batch: Batch, m0: int) -> PieceSquares:
-    """Return the batch's sums of squares in one piece, which every bound and method shares."""
-    return batch.shared(("tabulated", m0), lambda: PieceSquares(batch, m0))
+
+def _piece_squares(batch: Batch, design: Design, m0: int) -> _PieceSquares:
+    """Return the tabulation that is shared by all the bounds that keep the same regressors."""
+    others = tuple(design.names[split_design(design).leading :])
+    key = ("piece", m0, _removes_mean(design), others and _own_degrees(design), *others)
+    return batch.shared(key, lambda: _PieceSquares(batch, m0))

@@ -10,30 +10,36 @@ from functools import lru_cache
 import numpy as np
 from scipy import fft
 
+from estimators.likelihood.design import Design
+from estimators.likelihood.tabulated.regression import split_design
 from estimators.likelihood.tabulated.tables import chebyshev_nodes
 from estimators.model.autocovariance import autocovariance
-from estimators.model.filters import orthonormal_polynomials
+from estimators.model.filters import difference, orthonormal_polynomials
 from estimators.support.arrays import Floats
 
 SHORTEST = 40
 _CONTRASTS = 10
 
 
-def least_squares_bound(series: Floats, sums: int, removed: int, count: int) -> Floats:
-    """Bound Q from below at each of `count` nodes.
+def least_score(series: Floats, design: Design, sums: int, penalty: Floats) -> Floats:
+    """Bound the least ``Q * penalty`` over the nodes from below, for series summed `sums` times."""
+    from estimators.likelihood.tabulated.kernels import least_whitened_squares
 
-    Q is that of the series summed `sums` times, with `removed` polynomials regressed out.
-    """
-    contrasts, whitening = _screen(series.shape[1], sums, removed, count)
-    whitened = (series @ contrasts @ whitening).reshape(len(series), _CONTRASTS, count)
-    return np.einsum("sik,sik->sk", whitened, whitened)
+    contrasts, whitening = _screen(design, sums, len(penalty))
+    return least_whitened_squares(series @ contrasts, whitening, penalty)
 
 
 @lru_cache(maxsize=96)
-def _screen(n: int, sums: int, removed: int, count: int) -> tuple[Floats, Floats]:
+def _screen(design: Design, sums: int, count: int) -> tuple[Floats, Floats]:
     """Return the contrasts, as weights on the unsummed series, and their whitening matrices."""
-    length = n + sums
-    contrasts = orthonormal_polynomials(length, removed + _CONTRASTS)[removed:]
+    split = split_design(design)
+    regressors = difference(split.other, -sums)
+    length = regressors.shape[1]
+    # The contrasts ignore the mean even if the model has none, since the series come centred.
+    removed = sums + max(split.degrees, 1)
+    polynomials = orthonormal_polynomials(length, removed + _CONTRASTS)
+    stacked = np.vstack([polynomials[:removed], regressors, polynomials[removed:]])
+    contrasts = np.linalg.qr(stacked.T)[0].T[-_CONTRASTS:]
     size = fft.next_fast_len(2 * length, real=True)
     transform = fft.rfft(contrasts, size)
     whitening = []
@@ -41,7 +47,7 @@ def _screen(n: int, sums: int, removed: int, count: int) -> tuple[Floats, Floats
         covariances = autocovariance(length, d)
         spectrum = 2 * fft.rfft(covariances, size).real - covariances[0]
         covariance = fft.irfft(transform * spectrum, size)[:, :length] @ contrasts.T
-        whitening.append(np.linalg.inv(np.linalg.cholesky(covariance)).T)
+        whitening.append(np.linalg.inv(np.linalg.cholesky(covariance)))
     for _ in range(sums):
         contrasts = np.cumsum(contrasts[:, :0:-1], axis=1)[:, ::-1]
-    return contrasts.T.copy(), np.stack(whitening, axis=-1).reshape(_CONTRASTS, -1)
+    return contrasts.T.copy(), np.ascontiguousarray(np.stack(whitening, axis=-1))

@@ -41,7 +41,7 @@ def wald_fit(batch: Batch, options: ExactOptions) -> Estimates:
 
 def rising(batch: Batch, options: ExactOptions) -> Flags:
     """Check whether each series' profile likelihood is rising at the bound."""
-    if batch.missing.size or not tabulated.applies(batch, options):
+    if not tabulated.applies(batch, options):
         return _search_rising(batch, options)
     fitted = tabulated.fit_tabulated(batch, options)
     flags = fitted.rising.copy()
@@ -60,7 +60,7 @@ def _search_rising(batch: Batch, options: ExactOptions) -> Flags:
 
 def _wald_fit(batch: Batch, options: ExactOptions) -> Estimates:
     differences = differences_below(options.d_max)
-    if not batch.missing.size and tabulated.applies(batch, options):
+    if tabulated.applies(batch, options):
         fitted = tabulated.fit_tabulated(batch, options)
         covariance = _unless_at_bound(fitted.covariance, fitted.estimate, fitted.rising, options)
         estimates = _assemble(

@@ -10,6 +10,7 @@ from estimators.batch import Batch
 from estimators.likelihood.options import ExactOptions, RegressionOptions, at_bound
 from estimators.likelihood.restricted import ExactLikelihood
 from estimators.likelihood.search import ratio_test
+from estimators.likelihood.tabulated import fit as tabulated
 from estimators.result import Estimates, Parameter, Status
 from estimators.support.arrays import Floats, Integers
 
@@ -41,7 +42,13 @@ def _profiled(
     lower, upper = d.lower.copy(), d.upper.copy()
     for bound in np.unique(estimates.d_max[rows]).tolist():
         group = rows[estimates.d_max[rows] == bound]
-        likelihood = ExactLikelihood(batch.take(group), at_bound(options, ExactOptions, bound))
+        bounded = at_bound(options, ExactOptions, bound)
+        if tabulated.applies(batch, bounded):
+            fitted = tabulated.fit_tabulated(batch, bounded)
+            lower[group], upper[group] = fitted.lower[group], fitted.upper[group]
+            if not (group := group[~fitted.reliable[group]]).size:
+                continue
+        likelihood = ExactLikelihood(batch.take(group), bounded)
         natural = [estimates.params[name].estimate[group] for name in likelihood.space.names]
         test = ratio_test(likelihood, np.column_stack(natural), batch.level)
         lower[group], upper[group] = test.interval()

@@ -5,9 +5,6 @@ import pytest
 from scipy.optimize import minimize_scalar
 
 import estimators
-from estimators.likelihood.tabulated.screening import least_squares_bound
-from estimators.likelihood.tabulated.tables import chebyshev_nodes
-from estimators.model.filters import difference
 from sim import simulate
 from tests.estimators import dense
 
@@ -152,16 +149,3 @@ def test_coverage_survives_overdifferencing():
     table = estimators.fit_many(panel, "exact", d_max=3.5)
     covered = ((table.lower <= -0.7) & (table.upper >= -0.7)).mean()
     assert covered == pytest.approx(0.95, abs=4 * np.sqrt(0.95 * 0.05 / 2000))
-
-
-@pytest.mark.parametrize(("sums", "differences"), [(1, 1), (2, 1), (1, 3)])
-def test_the_screen_never_exceeds_the_sum_of_squares(sums, differences):
-    panel = np.array([simulate(n=60, d=d, seed=9) for d in (-2, -0.6, 0.3, 2)] + awkward_series())
-    panel -= panel.mean(axis=1, keepdims=True)
-    bound = least_squares_bound(panel, sums, sums + differences, 6)
-    summed = difference(panel, -sums).T
-    polynomials = np.vander(np.linspace(-1, 1, len(summed)), sums + differences)
-    for node, e in enumerate(chebyshev_nodes(6)[0]):
-        squares = np.linalg.lstsq(dense.whiten(polynomials, e)[0], dense.whiten(summed, e)[0])[1]
-        assert (bound[:, node] <= squares * (1 + 1e-6)).all()
-        assert bound[2, node] > squares[2] / 2
