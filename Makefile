@@ -44,6 +44,7 @@ benchmark: $(VENV)/.tools
 generated: $(VENV)/.product
 	$(BIN)/python -m sim list --schema > sim/config/schema.json
 	$(BIN)/python -m sim list --markdown > docs/options.md
+	$(BIN)/python -m sim list --docstring > estimators/api/options.txt
 
 clean:
 	rm -rf $(VENV) $(VENV)-lowest

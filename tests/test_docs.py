@@ -11,6 +11,9 @@ import sys
 from pathlib import Path
 
 import pytest
+from click.testing import CliRunner
+
+from sim.cli import main
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -59,7 +62,10 @@ def test_the_readme_lists_every_page():
     assert not [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme]
 
 
-def test_the_table_of_options_is_current():
-    command = [sys.executable, "-m", "sim", "list", "--markdown"]
-    printed = subprocess.run(command, capture_output=True, encoding="utf-8", check=True).stdout
-    assert (ROOT / "docs/options.md").read_text(encoding="utf-8") == printed, "run: make generated"
+@pytest.mark.parametrize(
+    ("flag", "path"),
+    [("--markdown", "docs/options.md"), ("--docstring", "estimators/api/options.txt")],
+)
+def test_the_lists_of_options_are_current(flag, path):
+    printed = CliRunner().invoke(main, ["list", flag]).stdout
+    assert (ROOT / path).read_text(encoding="utf-8") == printed, "run: make generated"

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import replace
+from inspect import cleandoc
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -79,6 +81,10 @@ def fit(
     fit_many : Fit each of several series.
     fit_shared : Fit one d to several series.
 
+    Notes
+    -----
+    {options}
+
     References
     ----------
     Griffin, Samorodnitsky and Matteson (2022), section 2.2, for the default method.
@@ -108,6 +114,11 @@ def fit(
     if result.model is None:
         return result
     return replace(result, model=replace(result.model, labels=labels))
+
+
+if fit.__doc__:
+    _OPTIONS = Path(__file__).with_name("options.txt").read_text(encoding="utf-8").strip()
+    fit.__doc__ = cleandoc(fit.__doc__).replace("{options}", _OPTIONS)
 
 
 def fit_many(

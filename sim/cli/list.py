@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import shutil
 import textwrap
-from collections import defaultdict
 from typing import TYPE_CHECKING, Any
 
 import click
 
+from estimators.api.option_docs import OptionDoc, describe_options, help_text
 from sim.support.errors import InputError
 from sim.support.text import value_text
 
@@ -22,10 +22,12 @@ if TYPE_CHECKING:
 @click.argument("name", required=False)
 @click.option("--schema", is_flag=True, help="Print the JSON Schema of configs instead.")
 @click.option("--markdown", is_flag=True, help="Print every method's options as Markdown instead.")
-def command(name: str | None, schema: bool, markdown: bool) -> None:
+@click.option("--docstring", is_flag=True, hidden=True, help="Print the notes of estimators.fit.")
+def command(name: str | None, schema: bool, markdown: bool, docstring: bool) -> None:
     """List the methods with their options and defaults, and the shipped configs.
 
-    With NAME, explain each option of that method; 'process' explains the keys of a process.
+    With NAME, explain that method's options and their allowed values. The name 'process' explains
+    the keys of a process.
     """
     from estimators.registry import EVERY, FORECASTERS, METHODS, TESTS, get_method
     from estimators.simulation.process import Process
@@ -36,6 +38,8 @@ def command(name: str | None, schema: bool, markdown: bool) -> None:
         click.echo(schema_text(), nl=False)
     elif markdown:
         click.echo(_markdown([get_method(each, EVERY) for each in EVERY]))
+    elif docstring:
+        click.echo(help_text())
     elif name == "process":
         click.echo(_explained(Process))
     elif name:
@@ -54,50 +58,37 @@ def command(name: str | None, schema: bool, markdown: bool) -> None:
             click.echo(heading)
             for method in (get_method(each, names) for each in names):
                 click.echo(f"\n{_wrapped(f'{method.name}: {method.summary}', 2)}")
-                if defaults := _defaults(method.options):
-                    click.echo(_wrapped(", ".join(f"{k}={v}" for k, v in defaults.items()), 6))
+                if options := describe_options(method.options):
+                    defaults = (f"{option.name}={_default_text(option)}" for option in options)
+                    click.echo(_wrapped(", ".join(defaults), 6))
         click.echo("\nShipped configs ('run NAME')\n")
         for stem, path in shipped_configs().items():
             heading = path.read_text(encoding="utf-8").partition("\n")[0]
             click.echo(_wrapped(stem + heading.replace("#", ":", 1) * heading.startswith("#"), 2))
 
 
-def _defaults(model: type[BaseModel]) -> dict[str, str]:
-    """Return each option's default, as one would type it in a config."""
-    from pydantic_core import to_jsonable_python
-
-    return {
-        name: "required"
-        if field.is_required()
-        else value_text(to_jsonable_python(field.get_default(call_default_factory=True)))
-        for name, field in model.model_fields.items()
-    }
+def _default_text(option: OptionDoc) -> str:
+    """Write an option's default as one would type it in a config."""
+    return "required" if option.default is ... else value_text(option.default)
 
 
 def _explained(model: type[BaseModel]) -> str:
     return "\n".join(
-        f"  {name} ({default})\n{_wrapped(model.model_fields[name].description or '', 6)}"
-        for name, default in _defaults(model).items()
+        _wrapped(f"{option.name} ({_default_text(option)}): {option.allowed}", 2)
+        + f"\n{_wrapped(f'{option.meaning}.', 6)}"
+        for option in describe_options(model)
     )
 
 
 def _markdown(methods: list[Method[Any]]) -> str:
     lines = ["# Options", "", "Written by `make generated`, from the methods' declarations."]
-    seen: dict[tuple[str, str, str | None], str] = {}
     for method in methods:
         lines += ["", f"## `{method.name}`", "", f"{method.summary}. Source: {method.source}."]
-        rows, repeated = [], defaultdict(list)
-        for name, default in _defaults(method.options).items():
-            meaning = method.options.model_fields[name].description
-            if (first := seen.setdefault((name, default, meaning), method.name)) != method.name:
-                repeated[first].append(f"`{name}`")
-            else:
-                shown = f"`{default}`" if default else "none"
-                rows.append(f"| `{name}` | {shown} | {(meaning or '').rstrip('.')} |")
-        if rows:
-            lines += ["", "| Option | Default | Meaning |", "|---|---|---|", *rows]
-        for first, names in repeated.items():
-            lines += ["", f"As for [`{first}`](#{first}): {', '.join(names)}."]
+        if options := describe_options(method.options, "`"):
+            lines += ["", "| Option | Default | Allowed | Meaning |", "|---|---|---|---|"]
+        for option in options:
+            default = f"`{text}`" if (text := _default_text(option)) else "none"
+            lines.append(f"| `{option.name}` | {default} | {option.allowed} | {option.meaning} |")
     return "\n".join(lines)
 
 
