@@ -1,9 +1,9 @@
 """Simulate series outside a study."""
 
-import secrets
 from numbers import Integral
 from typing import Any
 
+import numpy as np
 from pydantic import ValidationError
 
 from estimators.simulation.process import Process
@@ -11,24 +11,34 @@ from estimators.support.arrays import Floats
 from estimators.support.spelling import key_suggestion
 from estimators.support.validation import first_problem
 from sim.support.errors import InputError
+from sim.support.seeds import next_seed
 
 _MOST_VALUES = 2_000_000_000
 
 
 def simulate(
-    n: int, d: float = 0.0, *, seed: int | None = None, size: int | None = None, **process: Any
+    n: int,
+    d: float = 0.0,
+    *,
+    seed: int | np.random.Generator | None = None,
+    size: int | None = None,
+    **process: Any,
 ) -> Floats:
     """Simulate ``(1 - ar1 B - ...)(1 - B)^d (y - mean) = (1 + ma1 B + ...) sigma e``.
 
     Parameters
     ----------
-    n, d
-        The length, and the memory parameter, from -2.5 to 3.5.
-    seed
-        Row r is replication r of a study with this seed. Without one, each call differs.
-    size
+    n : int
+        The length of a series.
+    d : float, default 0.0
+        The memory parameter, from -2.5 to 3.5.
+    seed : int or numpy.random.Generator, default None
+        With a number, row r is replication r of a study with this seed. With a generator, the
+        series is drawn from it. Without either, each call differs; but inside a function that a
+        study calls, the calls follow from the study's seed.
+    size : int, default None
         The number of series.
-    **process
+    **process : dict
         ``ar``, ``ma``, ``mean``, ``sigma``, ``innovations``, and the other keys of a config's
         ``process``.
 
@@ -36,6 +46,12 @@ def simulate(
     -------
     ndarray
         Of shape (n,), or (size, n) if `size` is given.
+
+    Examples
+    --------
+    >>> import sim
+    >>> sim.simulate(500, d=0.3, ar=[0.5], seed=1, size=3).shape
+    (3, 500)
     """
     from estimators.simulation.sampling import sample
 
@@ -46,7 +62,9 @@ def simulate(
             f"size = {count:,} series of n = {cell.n:,} are more than {_MOST_VALUES:,} values. "
             "Ask for fewer, or run a study, which never holds them all."
         )
-    seed = secrets.randbits(128) if seed is None else _whole_number("seed", seed)
+    if isinstance(seed, np.random.Generator):
+        seed = int.from_bytes(seed.bytes(16))
+    seed = next_seed() if seed is None else _whole_number("seed", seed)
     series = sample(cell, seed, range(count))
     return series[0] if size is None else series
 

@@ -127,6 +127,10 @@ def _print_scripts(submission: Submission, driver: str | None) -> None:
         click.echo(script)
 
 
+def _note(text: str) -> None:
+    _say(printable(text))
+
+
 def _start(study: Study, submission: Submission, driver: str | None) -> None:
     from sim.analysis.missing import missing_shards
     from sim.cluster import detached, queue
@@ -134,6 +138,8 @@ def _start(study: Study, submission: Submission, driver: str | None) -> None:
     from sim.cluster.preflight import write_record
     from sim.cluster.workers import batch_workers, check_driver
     from sim.runner.preparation import prepare
+    from sim.runner.recheck import checked_work
+    from sim.storage.store import Store
 
     cluster, folder, system = submission.settings, submission.folder, submission.system
     queue.require_installed(system)
@@ -142,8 +148,9 @@ def _start(study: Study, submission: Submission, driver: str | None) -> None:
         connect = partial(batch_workers, submission, _say)
         run.run_and_print(study, folder, submission.run, connect)
         return
-    prepare(study, folder)
-    shards = missing_shards(study, folder, cluster.jobs, submission.run.retry_failed)
+    study = prepare(study, folder, _note)
+    find_shards = partial(missing_shards, study, folder, cluster.jobs, submission.run.retry_failed)
+    shards = checked_work(Store(folder, study.seed, study.level), study.cells, _note, find_shards)
     if not shards:
         run.run_and_print(study, folder, replace(submission.run, workers=0))
         return

@@ -25,7 +25,7 @@ class Functions:
     found: dict[Any, tuple[UserFunction, Signature]] = field(default_factory=dict)
 
     def find(self, document: Document, entry: Any, place: Place) -> tuple[UserFunction, Signature]:
-        from sim.usercode.host import signature_of
+        from sim.usercode.host import load
         from sim.usercode.named import named_function
         from sim.usercode.passed import passed_function
 
@@ -36,7 +36,7 @@ class Functions:
                     function = passed_function(entry)
                 else:
                     function = named_function(str(entry), self.folder)
-                self.found[key] = function, signature_of(function)
+                self.found[key] = load(function)
             except StudyError as error:
                 raise document.error(place, str(error)) from None
         return self.found[key]

@@ -1,23 +1,22 @@
 """Make a folder ready for a study, without losing anything that it holds."""
 
-import pickle
 from collections.abc import Callable, Collection, Mapping
 from pathlib import Path
 from typing import Any
 
-from figures.data.layout import CODE, ESTIMATES, MANIFEST, REPORT, SUMMARY, WORK, name_parts
+from figures.data.layout import ESTIMATES, MANIFEST, REPORT, SUMMARY, WORK, name_parts
 from figures.data.manifest import read_manifest
 from figures.data.row_files import Footer, inspect
 from sim.design.study import Study
 from sim.runner.tidying import bring_back, tidy
-from sim.storage.files import refresh, remove_abandoned, write_in, writing
+from sim.storage.code import with_stored_versions
+from sim.storage.files import refresh, remove_abandoned, writing
 from sim.storage.inventory import Inventory
 from sim.storage.locks import file_lock
 from sim.storage.manifest import describe, stored_study, write_manifest
 from sim.storage.store import Store
 from sim.storage.superseded import withdraw_outputs
 from sim.support.errors import InputError
-from sim.usercode.function import UserFunction
 
 
 def prepare(
@@ -25,11 +24,12 @@ def prepare(
     folder: Path,
     say: Callable[[str], None] = lambda note: None,
     cell_keys: Collection[str] | None = None,
-) -> Store:
+) -> Study:
     """Refuse a conflict; else record the study, and set aside the files that it cannot use.
 
     `say` is told of each. With `cell_keys`, the files of other cells are read only if the study
-    has changed, which spares a shared file system when a thousand shards start.
+    has changed, which spares a shared file system when a thousand shards start. Returns the study
+    with the versions that its functions have in this folder.
     """
     store = Store(folder.absolute(), study.seed, study.level)
     with writing(folder):
@@ -38,11 +38,12 @@ def prepare(
             (folder / name).mkdir(parents=True, exist_ok=True)
         with file_lock(folder, MANIFEST):
             manifest = _earlier_manifest(store, folder)
-            _save_code(study, folder)
+            earlier = stored_study(folder) if manifest else study
+            in_use = {call.function.version for cell in earlier.cells for call in cell.calls}
+            study = with_stored_versions(study, folder, in_use)
             present, description = Inventory(study, store), describe(study)
             notes = []
             if any(manifest.get(key) != value for key, value in description.items()):
-                earlier = stored_study(folder) if manifest else study
                 if _design(earlier) != _design(study):
                     withdraw_outputs(folder)
                 notes += tidy(present, Inventory(earlier, store), store.names())
@@ -57,7 +58,7 @@ def prepare(
         remove_abandoned(folder)
     for note in notes:
         say(note)
-    return store
+    return study
 
 
 def record_run(folder: Path, record: Mapping[str, Any]) -> None:
@@ -67,17 +68,6 @@ def record_run(folder: Path, record: Mapping[str, Any]) -> None:
         manifest = read_manifest(folder)
         runs = {run.get("id"): run for run in manifest["runs"]} | {record["id"]: record}
         write_manifest(folder, manifest | {"runs": list(runs.values())})
-
-
-def saved_function(folder: Path, function: UserFunction) -> UserFunction:
-    """A user's function as it was when its rows were made."""
-    path = _code_path(folder, function)
-    try:
-        return UserFunction(**pickle.loads(path.read_bytes()))
-    except OSError as error:
-        raise InputError(
-            f"Cannot read {path}, which holds {function.name}: {error.strerror}."
-        ) from None
 
 
 def _earlier_manifest(store: Store, folder: Path) -> dict[str, Any]:
@@ -111,18 +101,6 @@ def _refuse_conflict(store: Store, folder: Path, seed: int, level: float) -> Non
                 f"Nothing was changed. Set '{key}: {stored}' to go on with that study, or choose "
                 "another folder with --out."
             )
-
-
-def _save_code(study: Study, folder: Path) -> None:
-    functions = {call.function.version: call.function for c in study.cells for call in c.calls}
-    for function in functions.values():
-        if not (path := _code_path(folder, function)).exists():
-            path.parent.mkdir(exist_ok=True)
-            write_in(folder, path, pickle.dumps(vars(function)))
-
-
-def _code_path(folder: Path, function: UserFunction) -> Path:
-    return folder / CODE / f"{function.version}.pickle"
 
 
 def _design(study: Study) -> list[Any]:

@@ -3,19 +3,21 @@
 import sys
 import traceback
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from estimators.registry import EVERY, get_method
 from estimators.support.text import printable
 from sim.design.study import Estimator
-from sim.runner.preparation import saved_function
 from sim.runner.tidying import correction_text
+from sim.storage.code import present_sources, saved_function
 from sim.support.errors import InputError
 from sim.usercode.calling import CallBatch, load_function, make_calls
 from sim.usercode.function import Call, Signature, UserFunction
 from sim.usercode.named import named_function
 from sim.usercode.returns import Record
+from sim.usercode.versions import changed_modules
 
 
 @dataclass
@@ -48,8 +50,10 @@ class InProcess:
             except InputError as error:
                 self.notes.append(f"Using the saved copy of {function.reference}: {error}.")
             else:
-                if edited.version != function.version:
-                    self.notes.append(f"{function.reference} has been edited since the run.")
+                with suppress(InputError):
+                    saved = saved_function(self.folder, function)
+                    if changed_modules(saved, present_sources(saved, edited)):
+                        self.notes.append(f"{function.reference} has been edited since the run.")
                 return edited
         return saved_function(self.folder, function)
 

@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -20,12 +20,13 @@ from sim.config.sections import as_seconds
 from sim.design.costs import length_warnings
 from sim.design.settings import Settings, as_shard
 from sim.design.shards import shares
-from sim.design.study import Study
+from sim.design.study import Cell, Study
 from sim.runner.dask.pools import Connect, Pool, SchedulerLostError, open_pool
 from sim.runner.dispatch import Dispatcher
 from sim.runner.preparation import prepare, record_run
 from sim.runner.progress import Progress, duration_text
 from sim.runner.provenance import new_record, now
+from sim.runner.recheck import checked_work
 from sim.runner.stopping import Stop
 from sim.storage.files import refresh, writing
 from sim.storage.store import Store
@@ -159,7 +160,7 @@ class _Run:
             self.progress.say(warning)
         with self.stop.interruptible():
             cell_keys = self._share if self.settings.shard else None
-            prepare(self.study, self.folder, self.progress.warn, cell_keys)
+            self.study = prepare(self.study, self.folder, self.progress.warn, cell_keys)
         began, outcome = time.monotonic(), "failed"
         record = new_record(self.study, self.folder, self.settings)
         record_run(self.folder, record)
@@ -219,7 +220,9 @@ class _Run:
     def _fill(self, dispatcher: Dispatcher, stack: ExitStack) -> None:
         """Work until the files show nothing missing. With a precision, each pass is a round."""
         fruitless, before = 0, None
-        work = self._missing(Retry.at_start(self.settings.retry_failed))
+        first_pass = partial(self._missing, Retry.at_start(self.settings.retry_failed))
+        with self.stop.interruptible():
+            work = checked_work(self._store, self._cells, self.progress.warn, first_pass)
         while work:
             left = [(task.cell.key, task.fits, task.replications) for task in work]
             fruitless = fruitless + 1 if left == before else 0
@@ -247,8 +250,7 @@ class _Run:
             withdraw_outputs(self.folder)
 
     def _missing(self, retry: Retry) -> list[Task]:
-        store, share = self._store, self._share
-        cells = [cell for cell in self.study.cells if cell.key in share]
+        store, share, cells = self._store, self._share, self._cells
         wanted = wanted_replications(self.study, store, cells, self._map)
         with self.stop.interruptible():
             refresh(store.folder / ESTIMATES)
@@ -269,6 +271,10 @@ class _Run:
         """The replications that this run answers for, by cell key."""
         index, total = self.settings.shard or (1, 1)
         return shares(self.study, total)[index - 1]
+
+    @property
+    def _cells(self) -> list[Cell]:
+        return [cell for cell in self.study.cells if cell.key in self._share]
 
     @property
     def _map(self) -> Mapper:

@@ -31,12 +31,12 @@ class Stop:
     @contextmanager
     def interruptible(self) -> Iterator[None]:
         """Let a signal raise `Interrupted` at any point of this block."""
-        self._immediate = True
+        outer, self._immediate = self._immediate, True
         try:
             self.check()
             yield
         finally:
-            self._immediate = False
+            self._immediate = outer and not self.reason
 
     @contextmanager
     def watching(self, seconds: float | None) -> Iterator[None]:

@@ -13,10 +13,11 @@ from figures.data.fits import Fits
 from figures.data.layout import BLOCK
 from sim.analysis.missing import Task
 from sim.runner.replications import Replications
+from sim.storage.code import record_loaded
 from sim.storage.store import Slot
 from sim.support import spans
 from sim.support.spans import Spans
-from sim.usercode.host import start
+from sim.usercode.host import executed_sources, start
 
 # Values in one batch: few enough for the working arrays to stay in cache.
 _BATCH_VALUES = 250_000
@@ -64,6 +65,8 @@ def perform(task: Task) -> TaskResult:
                 for parts, estimator in zip(fitted, cell.estimators, strict=True):
                     parts.append(made.fit(estimator))
     with stage("writing"):
+        for call in cell.calls:
+            record_loaded(store.folder, call.function, executed_sources(call.function))
         for slot, parts in zip(slots, fitted, strict=True):
             slot.add(Fits.join(parts))
     return TaskResult(sum(map(len, fitted[0])), left, dict(seconds))

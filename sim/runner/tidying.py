@@ -1,5 +1,6 @@
 """Leave in ``estimates/`` only whole files, up to date, in which a label means one thing."""
 
+import re
 from collections import Counter
 from collections.abc import Iterable
 from contextlib import suppress
@@ -15,6 +16,7 @@ from sim.storage.inventory import Inventory
 from sim.storage.locks import file_lock
 from sim.storage.store import rewrite
 from sim.storage.superseded import out_of_date_files, set_aside_faulty, withdraw_outputs
+from sim.usercode.function import UserFunction
 
 _MOST_NOTES = 20
 
@@ -98,9 +100,14 @@ def _reason(present: Inventory, name: str, footer: Footer) -> str:
         return f"the label {estimator.label} now stands for another estimator"
     if footer.version.partition("/")[2] != estimator.version:
         if estimator.call:
-            return f"the code of {estimator.call.function.reference} has changed"
+            return _edit_text(estimator.call.function)
         return correction_text(estimator)
     call = slot.cell.call if slot else None
-    if call and not footer.version.startswith(call.function.version):
-        return f"the code of {call.function.reference} has changed"
+    if call and re.split("[+/]", footer.version)[0] != call.function.version:
+        return _edit_text(call.function)
     return "the study's horizons, or the way in which its series are made, have changed"
+
+
+def _edit_text(function: UserFunction) -> str:
+    used = "a module" if function.named else "a module or a value"
+    return f"the code of {function.reference}, or {used} that it uses, has changed"

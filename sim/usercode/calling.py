@@ -6,6 +6,7 @@ import random
 import sys
 import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 from functools import reduce
 from importlib import import_module
@@ -18,7 +19,8 @@ import numpy as np
 
 from estimators.support.spelling import suggestion
 from estimators.support.text import printable
-from sim.usercode.function import Signature, UserFunction
+from sim.support.seeds import seeds_from
+from sim.usercode.function import Signature, Sources, UserFunction
 from sim.usercode.returns import Expected, Record, as_record, each_result, failure
 
 _LONGEST_MESSAGE = 300
@@ -48,7 +50,7 @@ class CallBatch:
 class _SourceImporter:
     """Imports the text that the driver read, whatever is on this machine's disk now."""
 
-    sources: Mapping[str, tuple[str, str]]
+    sources: Sources
 
     def find_spec(self, name: str, path: Any = None, target: Any = None) -> ModuleSpec | None:
         if name not in self.sources:
@@ -71,13 +73,15 @@ class _SourceImporter:
 
 def load_function(function: UserFunction) -> Callable[..., Any]:
     """Run the user's module, or unpickle the function, and return the function."""
-    sys.meta_path.insert(0, _SourceImporter(function.sources))
-    for name in function.sources:
+    sys.meta_path.insert(0, _SourceImporter(function.sent))
+    for name in function.sent:
         sys.modules.pop(name, None)
     if not function.named:
         loaded: Callable[..., Any] = pickle.loads(function.pickled)
         return loaded
     sys.path.append(function.folder)
+    if function.reference.rpartition(":")[0].endswith(".py"):
+        sys.path.append(str(Path(function.sent[function.module][0]).parent))
     module = import_module(function.module)
     try:
         loaded = reduce(getattr, function.name.split("."), module)  # type: ignore[assignment]
@@ -105,7 +109,8 @@ def make_calls(
     for part in [calls] if calls.together else singly:
         with warnings.catch_warnings(record=True, action="always") as caught, np.errstate():
             try:
-                records = _call(function, signature, part)
+                with _seeded(part.entropy[0]):
+                    records = _call(function, signature, part)
             except BaseException as error:
                 on_error(error)
                 records = [failure(error_text(error))]
@@ -122,12 +127,16 @@ def error_text(error: BaseException) -> str:
     return _tidy(f"{type(error).__name__}: {error}".removesuffix(": "))
 
 
-def _call(function: Callable[..., Any], signature: Signature, calls: CallBatch) -> list[Record]:
-    options = pickle.loads(pickle.dumps(dict(calls.options)))  # A list may be changed in place.
-    # For functions that draw from the global generators, or leave a seed of their own in them.
-    words = np.random.SeedSequence([*calls.entropy[0], 1]).generate_state(4)
+def _seeded(entropy: tuple[int, ...]) -> AbstractContextManager[None]:
+    """Seed the global generators, and any `sim.simulate` that is called without a seed."""
+    words = np.random.SeedSequence([*entropy, 1]).generate_state(4)
     np.random.seed(words)  # noqa: NPY002
     random.seed(words.tobytes())
+    return seeds_from(words.tobytes())
+
+
+def _call(function: Callable[..., Any], signature: Signature, calls: CallBatch) -> list[Record]:
+    options = pickle.loads(pickle.dumps(dict(calls.options)))  # A list may be changed in place.
     if "rng" in signature.keywords:
         generators = [np.random.default_rng(entropy) for entropy in calls.entropy]
         options["rng"] = generators if signature.batched else generators[0]

@@ -1,6 +1,7 @@
 """The process in which a user's function runs, so that a hang or a crash costs only one fit.
 
-It reads a function, then batches of calls, from standard input, and writes their records, pickled.
+It reads a function and then batches of calls from standard input. It writes their records, and a
+dict for each of the user's modules as it is run. All are pickled.
 """
 
 import os
@@ -15,6 +16,7 @@ from typing import IO, Any
 from sim.support.children import take_standard_input
 from sim.usercode.calling import error_text, load_function, make_calls
 from sim.usercode.function import Signature
+from sim.usercode.modules import report_executed
 
 
 def main() -> None:
@@ -30,18 +32,23 @@ def main() -> None:
     requests: SimpleQueue[Any] = SimpleQueue()
     threading.Thread(target=_listen, args=(source, requests), daemon=True).start()
 
+    own_id = os.getpid()
+
     def send(value: Any) -> None:
+        """Write a value in one piece, since the function's threads may report modules too."""
         try:
-            pickle.dump(value, sink)
-            sink.flush()
+            if os.getpid() == own_id:  # And not a fork that the function has made.
+                sink.write(pickle.dumps(value))
+                sink.flush()
         except OSError:
             os._exit(0)
 
     wanted = requests.get()
+    report_executed(wanted.sent, send)
     try:
         function = load_function(wanted)
     except BaseException as error:
-        paths = {path for path, _ in wanted.sources.values()}
+        paths = {path for path, _ in wanted.sent.values()}
         frames = [f for f in traceback.extract_tb(error.__traceback__) if f.filename in paths]
         where = f" (at line {frames[-1].lineno} of {frames[-1].filename})" if frames else ""
         send(error_text(error).removeprefix("LookupError: ") + where)

@@ -9,6 +9,9 @@ from typing import Any, TypeVar
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+# The path and the text of some modules, by name.
+Sources = Mapping[str, tuple[str, str]]
+
 _BATCHED = "_takes_a_batch"
 
 
@@ -27,11 +30,15 @@ class UserFunction:
     reference
         ``file.py:function`` or ``module:function``; for a passed function, its name alone.
     version
-        A hash of its code and of the code that it uses.
+        A hash of its code. A results folder may know the same code by another.
     folder
         Where the reference is looked up.
-    module, sources
-        The module that holds it, and the path and text of the user's modules by name.
+    module
+        The module that holds it.
+    sources
+        The user's modules that it has really loaded.
+    importable
+        Those that its import statements name, which are sent in case a call loads them.
     """
 
     name: str
@@ -39,12 +46,18 @@ class UserFunction:
     version: str
     folder: str = ""
     module: str = ""
-    sources: Mapping[str, tuple[str, str]] = field(default_factory=dict, repr=False)
+    sources: Sources = field(default_factory=dict, repr=False)
     pickled: bytes = field(default=b"", repr=False)
+    importable: Sources = field(default_factory=dict, repr=False)
 
     @property
     def named(self) -> bool:
         return bool(self.module)
+
+    @property
+    def sent(self) -> Sources:
+        """The modules that a worker imports from their text, and not from its disk."""
+        return {**self.importable, **self.sources}
 
 
 @dataclass(frozen=True)

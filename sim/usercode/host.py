@@ -7,7 +7,7 @@ import subprocess
 import sys
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from dataclasses import replace
 from queue import Empty, SimpleQueue
 from typing import Any
@@ -15,14 +15,17 @@ from typing import Any
 from sim.support.children import start_module
 from sim.support.errors import StudyError
 from sim.usercode.calling import CallBatch
-from sim.usercode.function import Call, Signature, UserFunction
+from sim.usercode.function import Call, Signature, Sources, UserFunction
 from sim.usercode.returns import Record, failure
+from sim.usercode.versions import version_of
 
 _LOADING_SECONDS = 300.0
 _MOST_IDLE = 32
 
 _idle: list["_Child"] = []
 _idle_lock = threading.Lock()
+# The modules that each function's children have run, those of crashed children included.
+_executed: dict[tuple[str, str], Sources] = {}
 
 
 class _NoAnswerError(Exception):
@@ -91,14 +94,28 @@ class _Child:
         assert self.process.stdout
         with suppress(Exception), self.process.stdout as source:
             while True:
-                self.replies.put(pickle.load(source))
+                reply = pickle.load(source)
+                if isinstance(reply, dict):
+                    _executed[self.identity] = {**_executed.get(self.identity, {}), **reply}
+                else:
+                    self.replies.put(reply)
         self.replies.put(None)
 
 
-def signature_of(function: UserFunction) -> Signature:
-    """Load a function in a child and return its signature, or raise StudyError."""
-    with _borrowed(function, keep=False) as child:
-        return child.signature
+def load(function: UserFunction) -> tuple[UserFunction, Signature]:
+    """Load a function in a new child, or raise StudyError.
+
+    Returns the function with the modules that this ran and with its version, and its signature.
+    """
+    with closing(_Child(function)) as child:
+        child.load(function)
+    function = replace(function, sources=_executed.pop(child.identity, {}))
+    return replace(function, version=function.version or version_of(function)), child.signature
+
+
+def executed_sources(function: UserFunction) -> Sources:
+    """Return the user's modules that the calls from this process have run so far."""
+    return _executed.get((function.reference, function.version), {})
 
 
 def start(call: Call) -> None:
@@ -136,10 +153,11 @@ def close_children() -> None:
     with _idle_lock:
         while _idle:
             _idle.pop().close()
+        _executed.clear()
 
 
 @contextmanager
-def _borrowed(function: UserFunction, keep: bool = True) -> Iterator[_Child]:
+def _borrowed(function: UserFunction) -> Iterator[_Child]:
     """Lend a child that runs only this function, so that no function can disturb another."""
     with _idle_lock:
         identity = function.reference, function.version
@@ -155,9 +173,6 @@ def _borrowed(function: UserFunction, keep: bool = True) -> Iterator[_Child]:
         child.close()
         raise
     with _idle_lock:
-        if keep or ready:
-            _idle.append(child)
-        else:
-            child.close()
+        _idle.append(child)
         if len(_idle) > _MOST_IDLE:
             _idle.pop(0).close()

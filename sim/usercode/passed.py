@@ -1,5 +1,6 @@
 """A function passed from Python: its pickle, and a version that follows what it uses."""
 
+import ast
 import dis
 import hashlib
 import io
@@ -17,8 +18,8 @@ from estimators.support.moved import released_path
 from sim.support.errors import InputError
 from sim.support.keys import digest
 from sim.usercode.function import UserFunction
-from sim.usercode.modules import Module, is_library, own_modules, search_path
-from sim.usercode.named import code_text
+from sim.usercode.modules import is_library, sources_to_send
+from sim.usercode.versions import without_docstrings
 
 
 def passed_function(function: Callable[..., Any]) -> UserFunction:
@@ -43,8 +44,7 @@ def passed_function(function: Callable[..., Any]) -> UserFunction:
     finally:
         for module in by_value:
             cloudpickle.unregister_pickle_by_value(module)
-    sources = {each: (str(m.path), m.text) for each, m in walk.imported.items()}
-    return UserFunction(name, name, version, sources=sources, pickled=pickled.getvalue())
+    return UserFunction(name, name, version, pickled=pickled.getvalue(), importable=walk.imported)
 
 
 class _Pickler(cloudpickle.Pickler):
@@ -69,7 +69,7 @@ class _Walk:
 
     seen: dict[int, tuple[int, Any]] = field(default_factory=dict)
     own_modules: set[str] = field(default_factory=set)
-    imported: dict[str, Module] = field(default_factory=dict)
+    imported: dict[str, tuple[str, str]] = field(default_factory=dict)
 
     def text(self, value: Any) -> str:
         if value is None or isinstance(value, str | int | float | complex | types.EllipsisType):
@@ -134,15 +134,17 @@ class _Walk:
             yield list(part) if isinstance(part, Iterator) else part
 
     def _imported_text(self, name: str) -> str:
-        modules = own_modules([name], search_path(Path.cwd()))
+        modules = sources_to_send([name], Path.cwd())
         self.imported |= modules
-        return "\n".join(code_text(modules[each].tree) for each in sorted(modules))
+        return "\n".join(
+            ast.unparse(without_docstrings(modules[each][1])) for each in sorted(modules)
+        )
 
     def is_own(self, name: str) -> bool:
         module = sys.modules.get(name)
         if name == "__main__" or module is None:
             return True
-        if is_library(name, getattr(module, "__file__", None)):
+        if (path := getattr(module, "__file__", None)) is None or is_library(path):
             return False
         self.own_modules.add(name)
         return True

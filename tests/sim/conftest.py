@@ -10,12 +10,14 @@ import time
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
+from unittest import mock
 
 import pandas as pd
 import psutil
 import pytest
 
 import sim
+from sim.runner.recheck import checked_work
 
 ROOT = Path(__file__).resolve().parents[2]
 # Generous, since only a failing test ever waits this long.
@@ -116,6 +118,7 @@ class Trial:
     folder: Path
     undisturbed: pd.DataFrame | None = None
     calls_needed = 120
+    most_checks = 6  # A run computes up to three stored rows of each cell again.
 
     @property
     def config(self):
@@ -136,10 +139,18 @@ class Trial:
         return "-m", "sim", name, self.config, "--out", self.out, *options
 
     def run(self, **options):
-        """Run in this process, and return the number of calls that it took."""
-        before = len(self.callers())
-        sim.run(self.config, self.out, workers=0, figures=False, quiet=True, **options)
-        return len(self.callers()) - before
+        """Run in this process, and return its calls, less those that checked stored rows."""
+        before, checks = len(self.callers()), []
+
+        def counted(*arguments):
+            work = checked_work(*arguments)
+            checks.append(len(self.callers()) - before)
+            return work
+
+        with mock.patch("sim.runner.run.checked_work", counted):
+            sim.run(self.config, self.out, workers=0, figures=False, quiet=True, **options)
+        assert checks[0] <= self.most_checks
+        return len(self.callers()) - before - checks[0]
 
     def hold_after(self, calls):
         (self.folder / "allowed").write_text(str(calls))

@@ -144,7 +144,7 @@ def test_an_array_cut_short_is_summarised_and_then_completed(trial, submit, slur
     trial.release()
     submit(mode="array", jobs=1, cores=2).finish()
     slurm.drain()
-    assert len(trial.callers()) - before == missing
+    assert 0 <= len(trial.callers()) - before - missing <= 2 * trial.most_checks
     trial.assert_undisturbed()
     assert (trial.out / "summary.parquet").exists() and (trial.out / "report.html").exists()
 

@@ -15,13 +15,15 @@ from sim.config import load_study
 from sim.runner.preparation import prepare
 from sim.runner.tasks import perform
 from sim.storage.columns import SCHEMA
+from sim.storage.store import Store
 
 
 @pytest.fixture
 def slot(folder):
     study = load_study(folder.config)
     cell = study.cells[0]
-    return prepare(study, folder.path).slots(cell, cell.estimators[0], range(1))[0]
+    prepare(study, folder.path)
+    return Store(folder.path, study.seed, study.level).slots(cell, cell.estimators[0], range(1))[0]
 
 
 def fits(numbers, status="ok", **values):

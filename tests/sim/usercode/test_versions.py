@@ -1,5 +1,6 @@
 """A function's version changes with all the code that it uses, and with nothing else."""
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -7,6 +8,7 @@ import pytest
 
 from sim.usercode.named import named_function
 from sim.usercode.passed import passed_function
+from sim.usercode.versions import version_of
 
 SOURCE = '''\
 import numpy as np
@@ -51,7 +53,8 @@ def named(tmp_path):
     def version(source, weight=1):
         (tmp_path / "mine.py").write_text(source)
         (tmp_path / "tools.py").write_text(f"def weight():\n    return {weight}\n")
-        return named_function("mine.py:mine", tmp_path).version
+        function = named_function("mine.py:mine", tmp_path)
+        return version_of(replace(function, sources=function.importable))
 
     return version
 
@@ -70,6 +73,20 @@ def test_edit(named, old, new, matters):
 
 def test_a_docstring_does_not_matter_and_a_neighbouring_file_does(named):
     assert named(SOURCE.replace("Doc.", "More.")) == named(SOURCE) != named(SOURCE, weight=2)
+
+
+@pytest.mark.parametrize(
+    "statements",
+    [
+        'inner = TABLE\ninner["b"] = 0.1',
+        "TABLE.update(b=0.1)",
+        "def tune(b):\n    TABLE['b'] = b\nignored = tune(0.1)",
+        "def enter(f):\n    TABLE['b'] = f\n@enter\ndef other():\n    return 0.1",
+        "def other():\n    return 0.1\nTABLE['b'] = globals()['oth' + 'er']",
+    ],
+)
+def test_an_edit_that_reaches_the_function_indirectly_matters(named, statements):
+    assert named(SOURCE + statements) != named(SOURCE + statements.replace("0.1", "0.2"))
 
 
 def test_values_that_a_passed_function_holds():

@@ -22,7 +22,7 @@ def test_a_resume_with_another_batch_size_and_worker_count(trial, launch):
     trial.run(shard="2/5", batch_size=7)
     trial.run(replications=11, batch_size=4)
     launch(*trial.command("run", "--workers", 1, "--batch-size", 13, "--no-figures")).finish()
-    assert len(trial.callers()) == trial.calls_needed
+    assert 0 < len(trial.callers()) - trial.calls_needed <= 2 * trial.most_checks
     trial.assert_undisturbed()
 
 
