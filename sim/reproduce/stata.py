@@ -19,9 +19,6 @@ from sim.reproduce.exhibits import Item, NumberedPlot, NumberedTable, Part, Publ
 from sim.reproduce.verdicts import Claim, Comparison, published
 from sim.reproduce.workspace import Workspace
 
-# Stata searches from one start. From this one, so do we, and we climb the same hill.
-_ONE_START = "d = 0.4"
-
 
 def _campito(work: Workspace) -> Iterator[Item]:
     series = work.series("campito")
@@ -40,14 +37,9 @@ def _campito(work: Workspace) -> Iterator[Item]:
     )
     noise = estimators.fit(width, "exact")
     yield from _against_manual("Example 1 ARFIMA", "arfima width", "campito", noise)
-    # Stata keeps d above -0.5, which shuts out a higher mode whose AR root is almost 1.
-    with_ar = estimators.fit(width, "exact", p=1, d_min=-0.5)
+    with_ar = estimators.fit(width, "exact", p=1)
     yield from _against_manual("Example 1 ARFIMA AR", "arfima width, ar(1)", "campito_ar", with_ar)
-    yield _modes(
-        "Example 1 modes",
-        "Not in the manual: the modes of the model with an AR term, when d may go below -0.5.",
-        estimators.fit(width, "exact", p=1),
-    )
+    yield _modes("Example 1 modes", with_ar)
 
 
 def _mauna_loa(work: Workspace) -> Iterator[Item]:
@@ -59,8 +51,8 @@ def _mauna_loa(work: Workspace) -> Iterator[Item]:
     yield from _against_manual(
         "Example 2 ARMA", "arima S12.log, ar(1) ma(2)", "mauna_loa_arma", arma
     )
-    arfima = estimators.fit(growth, "exact", start=_ONE_START, **terms)
-    command = f"arfima S12.log, ar(1) ma(2), with our search started only at {_ONE_START}"
+    arfima = estimators.fit(growth, "exact", **terms)
+    command = "arfima S12.log, ar(1) ma(2)"
     yield from _against_manual("Example 2 ARFIMA", command, "mauna_loa", arfima)
     yield NumberedPlot(
         "Example 2 spectra",
@@ -68,12 +60,11 @@ def _mauna_loa(work: Workspace) -> Iterator[Item]:
         "ARFIMA fit's long run (top) and short run (bottom).",
         _spectra(_model(arma), _model(arfima)),
     )
-    best = estimators.fit(growth, "exact", d_min=-0.5, **terms)
-    yield _modes("Example 2 modes", "Not in the manual: the modes of the ARFIMA likelihood.", best)
+    yield _modes("Example 2 modes", arfima)
     yield NumberedPlot(
-        "Example 2 highest mode",
-        "Not in the manual: the highest mode, which our search from several starts returns.",
-        plot_fit(best, growth, series.index, "log co2, differenced at lag 12"),
+        "Example 2 fit",
+        "Not in the manual: the ARFIMA fit and its residuals.",
+        plot_fit(arfima, growth, series.index, "log co2, differenced at lag 12"),
     )
 
 
@@ -147,7 +138,11 @@ def _like(value: float | str, printed: str) -> str:
     return format(float(value), f".{len(digits.partition('.')[2])}{exponent or 'f'}")
 
 
-def _modes(exhibit: str, caption: str, fit: Fit) -> NumberedTable:
+def _modes(exhibit: str, fit: Fit) -> NumberedTable:
+    caption = (
+        "Not in the manual: the modes of that likelihood. The first has the greatest weight and is "
+        "our estimate, although another is higher."
+    )
     return NumberedTable(exhibit, caption, pd.DataFrame(fit.modes), digits=4)
 
 
