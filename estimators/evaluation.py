@@ -13,6 +13,8 @@ from estimators.result import Estimates, Status, gather
 from estimators.support.arrays import Flags, Floats, Integers
 from estimators.support.missing import MISSING_ADVICE, NONE_MISSING, missing_problem
 
+__all__ = ["evaluate", "length_problem"]
+
 
 def allows_missing(options: Options) -> bool:
     """Say whether these options ask for the likelihood of the values that are there."""
@@ -22,7 +24,31 @@ def allows_missing(options: Options) -> bool:
 def length_problem(
     n: int, method: Method[MethodOptions], options: MethodOptions, missing: Integers = NONE_MISSING
 ) -> str | None:
-    """Say why the method cannot fit n values with some `missing`, or return None if it can."""
+    """Say why the method cannot fit n values with some `missing`, or return None if it can.
+
+    Parameters
+    ----------
+    n : int
+        The length of the series.
+    method : Method
+        An estimator, a test or a forecaster.
+    options : Options
+        Its options, as `Method.parse` returns them.
+    missing : ndarray, default empty
+        The positions of the missing values.
+
+    Returns
+    -------
+    str or None
+        The cause, as a clause.
+
+    Examples
+    --------
+    >>> from estimators.registry import get_method
+    >>> exact = get_method("exact")
+    >>> length_problem(5, exact, exact.parse({}))
+    'the series is too short: 5 values, and exact needs at least 8'
+    """
     if (count := n - len(missing)) < (shortest := method.min_length(options)):
         return (
             f"the series is too short: {count} values, and {method.name} needs at least {shortest}"

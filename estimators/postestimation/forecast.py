@@ -85,6 +85,9 @@ class Forecast:
         columns = {name: getattr(self, name) for name in ("mean", "se", "lower", "upper")}
         return pd.DataFrame(columns, steps if self.index is None else self.index)
 
+    def _repr_html_(self) -> str:
+        return self.to_frame()._repr_html_()
+
 
 class Predictions(NamedTuple):
     """The forecasts of some `rows` of a stack of series.

@@ -23,7 +23,23 @@ _OTHER_WORDS = (
 def suggestion(word: str, known: Iterable[str]) -> str:
     """Return a sentence that names the nearest known word, whatever its letter case.
 
-    The sentence starts with a space, to follow another. It is empty if no known word is near.
+    Parameters
+    ----------
+    word : str
+        What the user wrote.
+    known : iterable of str
+        The valid words.
+
+    Returns
+    -------
+    str
+        The sentence, with a space before it so that it can follow another. It is empty if no known
+        word is near.
+
+    Examples
+    --------
+    >>> suggestion("witle", ["whittle", "gph"])
+    " Did you mean 'whittle'?"
     """
     spellings = {name.lower(): name for name in known}
     nearest = get_close_matches(str(word).lower(), spellings, n=1)
@@ -31,7 +47,25 @@ def suggestion(word: str, known: Iterable[str]) -> str:
 
 
 def key_suggestion(key: str, known: Collection[str]) -> str:
-    """Return a `suggestion` for an option or a config key, which may be another program's word."""
+    """Return a `suggestion` for an option or a config key, which may be another program's word.
+
+    Parameters
+    ----------
+    key : str
+        What the user wrote.
+    known : collection of str
+        The valid keys.
+
+    Returns
+    -------
+    str
+        A sentence or two after a space, or nothing.
+
+    Examples
+    --------
+    >>> key_suggestion("length", ["d", "n"])
+    ' The length of a series is n.'
+    """
     for words, ours, advice in _OTHER_WORDS:
         if key.lower() in words.split() and ours in known and key.lower() not in known:
             return f" {advice}"
