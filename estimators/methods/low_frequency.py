@@ -24,8 +24,8 @@ class LowFrequencyOptions(Options):
         le=3,
         description="The degree of a polynomial to remove by least squares, after any differences.",
     )
-    d_min: float | None = Field(None, description="The lowest d that is reported.")
-    d_max: float | None = Field(None, description="The highest d that is reported.")
+    d_min: float | None = Field(None, ge=-10, le=10, description="The lowest d that is reported.")
+    d_max: float | None = Field(None, ge=-10, le=10, description="The highest d that is reported.")
 
     @model_validator(mode="after")
     def _check_shared(self) -> Self:

@@ -38,7 +38,7 @@ def options_by_test(given: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
 
 def memory_tests(series: Floats, options: Mapping[str, Mapping[str, Any]]) -> pd.DataFrame:
     """Run every test. One that cannot run gets a row with the cause, in a column ``message``."""
-    rows = []
+    rows: list[dict[str, Any]] = []
     for name in TESTS:
         try:
             result = estimators.run_test(series, name, **options[name])

@@ -170,7 +170,8 @@ class Posterior:
 
         Examples
         --------
-        >>> Posterior({"d": np.zeros((2, 10))}).to_arviz()  # doctest: +SKIP
+        >>> Posterior({"d": np.zeros((2, 10))}).to_arviz().posterior.sizes["draw"]
+        10
         """
         try:
             import arviz

@@ -35,7 +35,7 @@ def _regress(series: Floats, windows: tuple[int, ...]) -> tuple[Floats, Floats, 
     centers = columns.mean(axis=2)
     columns -= centers[..., None]
     # QR, since the means of a series that wanders are too nearly collinear for normal equations.
-    factor = np.linalg.qr(columns.mT, mode="r")
+    factor = np.asarray(np.linalg.qr(columns.mT, mode="r"))
     triangle = factor[:, :-1, :-1]
     collinear = abs(triangle.diagonal(0, 1, 2)).min(axis=1) < 1e-14 * n
     triangle[collinear] = np.eye(len(windows))
