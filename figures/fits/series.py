@@ -18,6 +18,8 @@ from estimators.model.spectrum import fourier_frequencies, periodogram, spectral
 from estimators.postestimation.model import FittedModel
 from estimators.result import critical_value
 from estimators.support.arrays import Floats
+from estimators.support.inputs import labelled_series
+from estimators.support.labels import Labels, as_dates
 from figures.style.looks import method_look
 from figures.style.theme import GREY, INK, legend_below, literal, new_figure, reference_line, styled
 
@@ -29,7 +31,27 @@ _MOST_LABELS = 80
 
 @dataclass(frozen=True)
 class Ahead:
-    """A series and its forecast, whose `table` has ``forecast``, ``lower`` and ``upper``."""
+    """A series and its forecast, for `plot_fit` to draw.
+
+    Parameters
+    ----------
+    name : str
+        The name of the series, for the panel's title.
+    past_times : ndarray
+        The times of the observations, as numbers or dates.
+    past : ndarray
+        The observations.
+    times : ndarray
+        The times of the forecasts.
+    table : DataFrame
+        A row for each of those times, with ``forecast``, ``lower`` and ``upper``.
+
+    Examples
+    --------
+    >>> table = pd.DataFrame({"forecast": [5.0], "lower": [3.0], "upper": [7.0]})
+    >>> Ahead("flow", np.array([1, 2]), np.array([4.0, 6.0]), np.array([3]), table).name
+    'flow'
+    """
 
     name: str
     past_times: NDArray[Any]
@@ -46,24 +68,53 @@ def plot_fit(
     name: str = "series",
     ahead: Ahead | None = None,
 ) -> Figure:
-    """The series, its autocorrelations and spectrum beside the fit's, and the evidence on d.
+    """Draw a series, its autocorrelations and spectrum beside the fit's, and the evidence on d.
 
     For a whole model with d above 0.5, the autocorrelations and spectrum are those of the
-    stationary differences.
+    stationary differences. Missing values are interpolated for the spectrum alone.
+
+    Parameters
+    ----------
+    fit : Fit
+        The result of `estimators.fit`.
+    series : array_like
+        The series that was fitted.
+    times : array_like, default None
+        The time of each value. By default these are the dates of a pandas series, or else a count.
+    name : str, default "series"
+        The name of the series, for the title.
+    ahead : Ahead, default None
+        A forecast to draw in a panel of its own.
+
+    Returns
+    -------
+    Figure
+        The figure, which its ``savefig`` method writes to a file.
+
+    Examples
+    --------
+    >>> import estimators
+    >>> y = np.random.default_rng(1).normal(size=100)
+    >>> len(plot_fit(estimators.fit(y, "gph"), y).axes)
+    4
     """
-    values = np.asarray(series, float)
+    values, labels = labelled_series(series, allow_missing=fit.options.get("allow_missing", False))
     figure, axes = new_figure(3 if ahead else 2, 2, height=6.8 if ahead else 4.9)
     colour = method_look(fit.method).colour
-    draw_series(axes[0, 0], np.arange(1, len(values) + 1) if times is None else times, values)
+    if times is None or labels.positions is not None:
+        times = _times_of(labels)
+    draw_series(axes[0, 0], times, values)
     axes[0, 0].set_title("Series")
     differences = min(max(0, math.floor(fit.d + 0.5)), 5) if _describes_all_lags(fit) else 0
-    stationary = np.diff(values - fit.model.mean() if fit.model else values, differences)
-    stationary = stationary - stationary.mean()
+    centred = values - fit.model.mean() if fit.model else values
+    stationary = np.diff(centred, differences)
     of = {0: "", 1: " of the differences"}.get(differences, f" after {differences} differences")
     _autocorrelations(axes[0, 1], fit, stationary, fit.d - differences, colour)
     axes[0, 1].set_title(f"Autocorrelations{of}")
-    _spectrum(axes[1, 0], fit, stationary, fit.d - differences, colour)
-    axes[1, 0].set_title(f"Spectrum{of}")
+    known = np.flatnonzero(np.isfinite(centred))
+    unbroken = np.diff(np.interp(np.arange(len(values)), known, centred[known]), differences)
+    _spectrum(axes[1, 0], fit, unbroken - unbroken.mean(), fit.d - differences, colour)
+    axes[1, 0].set_title(f"Spectrum{of}{', holes interpolated' * (len(known) < len(values))}")
     _evidence(axes[1, 1], fit, colour)
     if ahead:
         slots = axes[2, 0].get_gridspec()
@@ -79,8 +130,28 @@ def plot_fit(
 
 @styled
 def plot_estimates(estimates: pd.DataFrame, level: float = 0.95) -> Figure:
-    """Estimates of d with their intervals, from rows of ``method``, ``d``, ``lower``, ``upper``
-    and ``status``, and perhaps ``group``."""
+    """Draw estimates of d with their intervals, one under another.
+
+    Parameters
+    ----------
+    estimates : DataFrame
+        A row for each fit, with ``method``, ``d``, ``lower``, ``upper`` and ``status``, and
+        perhaps ``group``. `estimators.fit_many` returns such a table.
+    level : float, default 0.95
+        The confidence level of the intervals, for the label of the axis.
+
+    Returns
+    -------
+    Figure
+        The figure, which its ``savefig`` method writes to a file.
+
+    Examples
+    --------
+    >>> import estimators
+    >>> panel = np.random.default_rng(1).normal(size=(3, 100))
+    >>> plot_estimates(estimators.fit_many(panel, "gph")).axes[0].get_xlabel()
+    '$d$, with 95% intervals'
+    """
     count = len(estimates)
     figure, axes = new_figure(width=5.0, height=1.0 + 0.17 * min(count, _MOST_LABELS))
     panel = axes[0, 0]
@@ -110,9 +181,13 @@ def draw_series(panel: Axes, times: ArrayLike, values: Floats, **line: Any) -> N
     times = np.asarray(times)
     if (width := len(values) // _MOST_POINTS) > 2:
         starts = np.arange(0, len(values), width)
-        extremes = [bound.reduceat(values, starts) for bound in (np.minimum, np.maximum)]
+        extremes = [bound.reduceat(values, starts) for bound in (np.fmin, np.fmax)]
         times, values = np.repeat(times[starts], 2), np.column_stack(extremes).ravel()
     panel.plot(times, values, color=INK, linewidth=0.4 if len(values) > 1000 else 0.7, **line)
+    # A line does not show a value that has a missing one on each side.
+    holes = np.r_[True, np.isnan(values), True]
+    if (alone := holes[:-2] & ~holes[1:-1] & holes[2:]).any():
+        panel.plot(times[alone], values[alone], ".", color=INK, markersize=1.5)
     if times.dtype.kind == "M":
         locator = AutoDateLocator(minticks=3, maxticks=7)
         panel.xaxis.set_major_locator(locator)
@@ -121,12 +196,26 @@ def draw_series(panel: Axes, times: ArrayLike, values: Floats, **line: Any) -> N
 
 def draw_autocorrelations(panel: Axes, series: Floats, lags: int, **bars: Any) -> None:
     """Draw the sample autocorrelations at lags 1 to `lags`."""
-    centred = series - series.mean()
-    products = causal_convolution(centred[::-1], centred)[::-1]
+    known = np.isfinite(series).astype(float)
+    centred = np.nan_to_num(series - np.nanmean(series))
+    products, pairs = (causal_convolution(x[::-1], x)[::-1] for x in (centred, known))
+    # Scale each sum up to the number of pairs that a complete series has at that lag.
+    products *= np.arange(len(series), 0, -1) / np.maximum(pairs.round(), 1)
     heights = products[1 : lags + 1] / (products[0] or 1.0)
     panel.vlines(np.arange(1, lags + 1), 0, heights, color=GREY, linewidth=1.4, **bars)
     panel.axhline(0, color=INK, linewidth=0.6)
     panel.set_xlabel("Lag")
+
+
+def _times_of(labels: Labels) -> NDArray[Any]:
+    """Return the dates of a pandas series in the order of the fit, or else count the values."""
+    dates = as_dates(labels.index)
+    if isinstance(dates, pd.PeriodIndex):
+        # pandas 2 has no timestamps before 1678.
+        dates = dates.to_timestamp() if dates.year.min() > 1677 else None
+    if dates is None or dates.hasnans:
+        return np.arange(1, labels.length + 1)
+    return np.asarray(dates.tz_localize(None))
 
 
 def _polynomial(fit: Fit, kind: str) -> Floats:

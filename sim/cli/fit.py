@@ -7,6 +7,7 @@ from typing import Any
 import click
 
 from sim.fit_command import flags
+from sim.support.paths import local_path
 
 
 class _Command(click.Command):
@@ -53,9 +54,10 @@ class _Command(click.Command):
 )
 @click.option(
     "--seasonal-dummies",
-    type=click.IntRange(2, 400),
+    type=click.FloatRange(2, 400),
+    callback=flags.read_period,
     metavar="S",
-    help="Regress on indicators of S seasons.",
+    help="Regress on indicators of S seasons, or on harmonics if S is no whole number.",
 )
 @click.option("--by", metavar="COLUMN", help="Fit the series of each group.")
 @click.option("--shared-d", "shared", is_flag=True, help="With --by, one d for all the groups.")
@@ -70,9 +72,16 @@ class _Command(click.Command):
 @click.option("--log", is_flag=True, help="First take logarithms.")
 @click.option(
     "--deseasonalize",
-    type=click.IntRange(2, 100_000),
+    type=click.FloatRange(2, 100_000),
+    callback=flags.read_period,
     metavar="PERIOD",
-    help="Then remove a fixed seasonal cycle, by STL.",
+    help="Then remove a fixed seasonal cycle of this many steps, such as 12 or 52.18.",
+)
+@click.option(
+    "--harmonics",
+    type=click.IntRange(1, 200),
+    metavar="K",
+    help="Describe the cycle of --deseasonalize or --seasonal-dummies by K harmonics.",
 )
 @click.option(
     "--seasonal-window",
@@ -153,7 +162,37 @@ class _Command(click.Command):
 )
 @click.option("--to", "last", metavar="TIME", help="End with this time.")
 @click.option("--ignore-gaps", is_flag=True, help="Treat the rows as consecutive despite gaps.")
-@click.option("--missing", multiple=True, metavar="CODE", help="A code for missing, such as -999.")
+@click.option(
+    "--allow-missing",
+    is_flag=True,
+    help="Fit the values that are there. Gaps in time count as missing values.",
+)
+@click.option(
+    "--missing",
+    multiple=True,
+    metavar="CODE",
+    help="A code for a missing value, such as -999; or `none` if such numbers are true values.",
+)
+@click.option(
+    "--layout",
+    type=click.Choice(flags.LAYOUTS, case_sensitive=False),
+    help="Values down a column; a row for each year; times along the header; or along the lines.",
+)
+@click.option(
+    "--where",
+    multiple=True,
+    callback=flags.read_conditions,
+    metavar="COLUMN=VALUE",
+    help="Keep only the rows with this value.",
+)
+@click.option(
+    "--block", type=click.IntRange(min=1), metavar="N", help="Which of a file's tables to read."
+)
+@click.option(
+    "--frequency",
+    type=click.Choice(flags.FREQUENCIES, case_sensitive=False),
+    help="Which rows to read, if a file mixes frequencies.",
+)
 @click.option("--sheet", metavar="NAME", help="The sheet of a workbook.")
 @click.option(
     "--header",
@@ -180,7 +219,7 @@ def command(file: str, **given: Any) -> None:
     from sim.data.table import FileOptions
     from sim.data.transform import Transform
     from sim.fit_command.memory_tests import options_by_test
-    from sim.fit_command.request import Request, method_options, read_settings
+    from sim.fit_command.request import Request, holes_allowed, method_options, read_settings
     from sim.fit_command.session import fit_file
 
     def from_flags(kind: Any) -> Any:
@@ -188,8 +227,14 @@ def command(file: str, **given: Any) -> None:
 
     regression = bool(given["regressors"] or given["seasonal_dummies"])
     given["methods"] = method_options(
-        given["method"], given["settings"], given["ar"], given["ma"], regression
+        given["method"],
+        given["settings"],
+        given["ar"],
+        given["ma"],
+        regression,
+        given["allow_missing"],
     )
+    given["allow_missing"] = holes_allowed(given["methods"])
     given["test_options"] = options_by_test(read_settings(given["test_settings"], "--test-option"))
     implied = {
         "orders": given["orders"],
@@ -205,6 +250,6 @@ def command(file: str, **given: Any) -> None:
         from_flags(Selection),
         from_flags(Transform),
         from_flags(Request),
-        given["plot"],
+        given["plot"] and local_path(given["plot"]),
         given["json"],
     )

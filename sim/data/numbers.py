@@ -9,11 +9,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from estimators.support.arrays import Flags, Floats
-from sim.data.table import Cell, Column, as_text, quoted
+from sim.data.table import Cell, Column, as_text, one_line, quoted
 from sim.support.errors import InputError
 
 _MISSING = re.compile(
-    r"|[-+]?nan|na|n/a|n\.a\.?|n\.d\.|<na>|nat|null|none|nil|missing|[-\u2013\u2014.?*:\u2026]+"
+    r"|[-+]?nan|na|n/a|n\.a\.?|nd|n\.d\.|<na>|nat|null|none|nil|missing|[-\u2013\u2014.?*:\u2026]+"
     r"|\.[a-z]|#+|#(n/a|nv|div/0!|value!|ref!|num!|name\?|null!|wert!)",
     re.IGNORECASE,
 )
@@ -78,6 +78,20 @@ def without_trailing_zeros(text: str) -> str:
     return text
 
 
+def is_numeric(column: Column) -> bool:
+    """Tell whether most of a column's cells are numbers, leaving aside those that are missing."""
+    cells = [cell for cell in column.sample() if not is_missing(cell)]
+    cells = cells or [cell for cell in column.cells if not is_missing(cell)]
+    return 2 * sum(map(is_number, cells)) > len(cells)
+
+
+def labels_of(column: Column) -> list[str]:
+    """Return a column's cells as the labels of groups or of a factor's levels."""
+    texts = column.texts()
+    labels = {text: one_line(without_trailing_zeros(text)) for text in set(texts)}
+    return [labels[text] for text in texts]
+
+
 def decimal_mark(cells: Iterable[Cell]) -> str | None:
     """Return the decimal mark of those numbers that can be read in only one way, if any can."""
     votes: Counter[str] = Counter()
@@ -95,7 +109,9 @@ def read_numbers(column: Column, style: NumberStyle) -> Numbers:
     for code in style.missing:
         absent = np.array([text == code for text in column.texts()], bool)
         if is_number(code) and (parts := _parts(code)):
-            absent |= numbers.values == _value(parts, decimal_mark([code]) or ".")
+            value = _value(parts, decimal_mark([code]) or ".")
+            with np.errstate(over="ignore"):  # a binary file may hold it in single precision
+                absent |= np.isin(numbers.values, [value, float(np.float32(value))])
         numbers.values[absent], numbers.unreadable[absent] = np.nan, False
     return numbers
 

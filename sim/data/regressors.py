@@ -5,15 +5,17 @@ from collections.abc import Sequence
 import numpy as np
 
 from estimators.support.arrays import Floats, Integers
+from sim.data.limits import check_design
 from sim.data.numbers import (
     NumberStyle,
     is_missing,
     is_number,
+    labels_of,
     read_numbers,
-    without_trailing_zeros,
 )
-from sim.data.table import Column, one_line, quoted, similar_label_notes
+from sim.data.table import Column, quoted, similar_label_notes
 from sim.data.times.dates import is_date, month_number
+from sim.data.values import check_codes
 from sim.support.errors import InputError
 
 FACTOR_PREFIX = "i."
@@ -49,7 +51,7 @@ def regressor_columns(
                 )
         sample = column.sample()
         if factor or 2 * sum(map(is_number, sample)) <= len(sample):
-            columns |= _factor(column, observed, notes)
+            columns |= _factor(column, observed, len(columns), notes)
             continue
         numbers = read_numbers(column, style)
         if (unread := np.flatnonzero(np.isnan(numbers.values))).size:
@@ -57,7 +59,7 @@ def regressor_columns(
                 f"{column.place(unread[0])}: {quoted(column.cells[unread[0]])} is not a finite "
                 f"number. Correct it, or write {FACTOR_PREFIX}{column.name} for a factor."
             )
-        notes += numbers.notes
+        notes += [*numbers.notes, *check_codes(column, numbers.values, style.missing)]
         columns[column.name] = numbers.values
     return columns
 
@@ -71,10 +73,10 @@ def indicators(name: str, codes: Integers, levels: Sequence[str]) -> dict[str, F
     }
 
 
-def _factor(column: Column, observed: int, notes: list[str]) -> dict[str, Floats]:
-    texts = column.texts()
-    labels = {text: one_line(without_trailing_zeros(text)) for text in set(texts)}
-    levels = sorted({labels[text] for text in texts[:observed]})
+def _factor(column: Column, observed: int, earlier: int, notes: list[str]) -> dict[str, Floats]:
+    """Return a factor's indicators, which join a number of `earlier` regressors."""
+    texts = labels_of(column)
+    levels = sorted(set(texts[:observed]))
     if len(levels) > min(MAX_LEVELS, observed // 2):
         fix = "Use a column with fewer levels."
         if is_date(levels[0]):
@@ -83,13 +85,14 @@ def _factor(column: Column, observed: int, notes: list[str]) -> dict[str, Floats
             f"{column.source}: as a factor, column {quoted(column.name)} has {len(levels):,} "
             f"levels in {observed:,} rows, which is too many. {fix}"
         )
+    check_design(column.source, len(texts), earlier + len(levels) - 1)
     if all(map(month_number, levels)):
         levels.sort(key=lambda level: month_number(level) or 0)
     elif all(level.lstrip("-").replace(".", "", 1).isdecimal() for level in levels):
         levels.sort(key=lambda level: float(level.lstrip("-")) * (-1 if level[0] == "-" else 1))
     notes += similar_label_notes(column.name, levels)
     code_of = {level: code for code, level in enumerate(levels)}
-    codes = np.array([code_of.get(labels[text], -1) for text in texts])
+    codes = np.array([code_of.get(text, -1) for text in texts])
     if (codes < 0).any():
         place = int(np.argmin(codes))
         raise InputError(

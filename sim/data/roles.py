@@ -4,19 +4,17 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import groupby
 
-import numpy as np
-
 from estimators.support.arrays import Integers
-from sim.data.limits import MAX_GROUPS
-from sim.data.numbers import NumberStyle, is_missing, is_number, without_trailing_zeros
+from sim.data.filters import group_rows
+from sim.data.numbers import NumberStyle, is_numeric
 from sim.data.regressors import FACTOR_PREFIX
 from sim.data.table import (
     Column,
     Table,
     as_text,
+    flag,
     folded,
     listed,
-    one_line,
     quoted,
     similar_label_notes,
 )
@@ -33,7 +31,7 @@ class Selection:
 
     `time` names the time column, or is ``none``; `first` and `last` are times to keep between. A
     regressor ``i.NAME`` is a factor. `horizon` rows after the series' end hold the regressors'
-    future values.
+    future values. `where` pairs columns with the values that a row must have.
     """
 
     column: str | None = None
@@ -44,6 +42,8 @@ class Selection:
     last: str | None = None
     horizon: int = 0
     ignore_gaps: bool = False
+    allow_missing: bool = False
+    where: tuple[tuple[str, str], ...] = ()
 
 
 @dataclass(frozen=True)
@@ -51,7 +51,7 @@ class Roles:
     """The columns of a table, by their role.
 
     `groups` holds the positions of each group's rows. Each regressor comes with whether it was
-    asked for as a factor. `others` are the columns that have no role.
+    asked for as a factor. `others` are the unused columns, which may tell several series apart.
     """
 
     series: Column
@@ -66,12 +66,11 @@ class Roles:
 def assign_roles(table: Table, selection: Selection, style: NumberStyle) -> Roles:
     """Give the columns the roles that the user named, and infer the rest."""
     by = table.find(selection.by, "--by") if selection.by else None
-    groups: dict[str | None, Integers] = {None: np.arange(len(table.columns[0].cells))}
-    if by:
-        groups = _groups(by)
+    groups = group_rows(table, by)
     regressors = [_regressor(table, name) for name in selection.regressors]
     taken = [by, *(column for column, _ in regressors)]
     series = table.find(selection.column, "--column") if selection.column else None
+    series = series or (table.columns[-1] if table.stacked else None)
     if series and series in taken:
         raise InputError(f"Column {quoted(series.name)} is the series, so it can be nothing else.")
     sample_rows = max(groups.values(), key=len)
@@ -79,7 +78,9 @@ def assign_roles(table: Table, selection: Selection, style: NumberStyle) -> Role
         column.take(sample_rows): column for column in table.columns if column not in (by, series)
     }
     times = {free[part]: role for part, role in time_columns(list(free), style).items()}
-    if selection.time is None:
+    if selection.time is None and table.stacked:
+        time: Column | None = table.columns[-2]
+    elif selection.time is None:
         # A regressor that counts, such as a trend, says nothing about the order of the rows.
         usable = {col: role for col, role in times.items() if col not in taken or role != "count"}
         time = choose_time(usable, sample_rows)
@@ -88,24 +89,25 @@ def assign_roles(table: Table, selection: Selection, style: NumberStyle) -> Role
     others = [column for column in free.values() if column not in (time, *taken, *times)]
     series = series or _only_candidate(table, others, list(times), sample_rows)
     others = [column for column in others if column is not series]
+    labels = others + [column for column, role in times.items() if role == "index"]
     notes = similar_label_notes(by.name, map(str, groups)) if by else []
     if selection.time is None and (time is None or times.get(time) in ("count", "index")):
         notes += _order_notes([column.take(sample_rows) for column in others[:50]])
-    return Roles(series, time, by, groups, regressors, others, notes)
+    return Roles(series, time, by, groups, regressors, labels, notes)
 
 
 def _order_notes(columns: Sequence[Column]) -> list[str]:
     """Warn of signs that the rows of a table without times are not one series in order."""
     notes = []
     for column in columns:
-        if _is_numeric(column):
+        if is_numeric(column):
             continue
         labels = column.texts()
         count = len(set(labels))
         if 1 < count <= len(labels) / 8 and sum(1 for _ in groupby(labels)) == count:
             notes.append(
                 f"Column {quoted(column.name)} splits the rows into {count} blocks, which were "
-                f"joined into one series. To fit each, give --by {quoted(column.name)}."
+                f"joined into one series. To fit each, give {flag('--by', column.name)}."
             )
         elif count > 1 and time_role(column.name) not in (None, "index"):
             notes.append(
@@ -118,7 +120,7 @@ def _order_notes(columns: Sequence[Column]) -> list[str]:
 def _only_candidate(
     table: Table, others: Sequence[Column], times: Sequence[Column], sample_rows: Integers
 ) -> Column:
-    candidates = [column for column in others if _is_numeric(column)]
+    candidates = [column for column in others if is_numeric(column)]
     if table.has_header and len(candidates) > 1:
         varied = [
             column for column in candidates if len(set(column.cells[sample_rows].tolist())) > 1
@@ -136,28 +138,6 @@ def _regressor(table: Table, name: str) -> tuple[Column, bool]:
     return table.find(bare, "--regressors"), bare != name
 
 
-def _groups(by: Column) -> dict[str | None, Integers]:
-    texts = by.texts()
-    labels = {text: one_line(without_trailing_zeros(text)) for text in set(texts)}
-    if len(labels) > MAX_GROUPS:
-        raise InputError(
-            f"--by {quoted(by.name)} makes {len(labels):,} groups, and the limit is "
-            f"{MAX_GROUPS:,}. For more, call estimators.fit_many from Python."
-        )
-    members: dict[str | None, list[int]] = {}
-    for place, text in enumerate(texts):
-        if not labels[text]:
-            raise InputError(f"{by.place(place)} is empty. With --by, every row needs its group.")
-        members.setdefault(labels[text], []).append(place)
-    return {group: np.array(positions) for group, positions in members.items()}
-
-
-def _is_numeric(column: Column) -> bool:
-    cells = [cell for cell in column.sample() if not is_missing(cell)]
-    cells = cells or [cell for cell in column.cells if not is_missing(cell)]
-    return 2 * sum(map(is_number, cells)) > len(cells)
-
-
 def _no_single_series(
     table: Table, candidates: Sequence[Column], times: Sequence[Column], others: Sequence[Column]
 ) -> str:
@@ -171,16 +151,20 @@ def _no_single_series(
             f"{table.source} has no column of numbers to fit: {'; '.join(reasons or ['none left'])}"
             ". Add one, or name the series with --column."
         )
+    if table.advice:
+        return table.advice
     first = candidates[0]
     if len(first.cells) < min(len(candidates), 8):
         return (
             f"{table.source} has {len(first.cells)} row(s) and {len(table.columns)} columns. "
-            "A series runs down a column: transpose the table, to one value a row."
+            "If each row is a series, give --layout across."
         )
-    example = quoted(first.name) if table.has_header else table.columns.index(first) + 1
+    example = f"--column {table.columns.index(first) + 1}"
+    if table.has_header and table.named(first.name) == [first]:
+        example = flag("--column", first.name)
     message = (
         f"{table.source} has several columns that could be the series: "
-        f"{listed(column.name for column in candidates)}. Choose one, as in --column {example}."
+        f"{listed(column.name for column in candidates)}. Choose one, as in {example}."
     )
     if not table.has_header and table.delimiter == "," and len(table.columns) == 2:
         line = ",".join(as_text(column.cells[0]) for column in table.columns)

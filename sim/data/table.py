@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -18,6 +18,8 @@ from sim.support.errors import InputError
 Cell = str | float
 
 UNNAMED = "column"
+# The name of the series in a table that was reshaped.
+VALUE = "value"
 
 _STATA_OPERATOR = re.compile(r"(?:[dfls]\d*)+\.(.+)", re.IGNORECASE)
 
@@ -32,6 +34,9 @@ class FileOptions:
     decimal: str | None = None
     header: int | None = None
     missing: tuple[str, ...] = ()
+    layout: str | None = None
+    block: int | None = None
+    frequency: str | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +44,8 @@ class Column:
     """One column of a file.
 
     `rows` holds each cell's row in the file, and `aliases` the column's labels in other header
-    rows. `source` names the file in messages.
+    rows. `source` names the file in messages. If the cells were gathered from several of the file's
+    columns, `headings` names that of each.
     """
 
     name: str
@@ -47,12 +53,13 @@ class Column:
     rows: Integers
     source: str
     aliases: tuple[str, ...] = ()
+    headings: NDArray[Any] | None = None
 
     def take(self, positions: Integers) -> "Column":
         """Return the column with only the cells at these positions."""
-        return Column(
-            self.name, self.cells[positions], self.rows[positions], self.source, self.aliases
-        )
+        headings = None if self.headings is None else self.headings[positions]
+        cells, rows = self.cells[positions], self.rows[positions]
+        return Column(self.name, cells, rows, self.source, self.aliases, headings)
 
     def texts(self) -> list[str]:
         """Return every cell as text."""
@@ -65,7 +72,8 @@ class Column:
 
     def place(self, position: int) -> str:
         """Name the file, row and column of a cell, for a message."""
-        return f"{self.source}, row {self.rows[position]}, column {quoted(self.name)}"
+        name = self.name if self.headings is None else self.headings[position]
+        return f"{self.source}, row {self.rows[position]}, column {quoted(name)}"
 
 
 @dataclass(frozen=True)
@@ -73,7 +81,9 @@ class Table:
     """The columns of a file, with notes on how they were found.
 
     `delimiter` is None for a file that is not text. `blank_rows` are the numbers of the empty rows
-    that lay between rows of data.
+    that lay between rows of data. The last two columns of a `stacked` table are its times and its
+    series. `advice` names another layout that the file may have, in case no column stands out as
+    the series.
     """
 
     source: str
@@ -82,28 +92,38 @@ class Table:
     has_header: bool = True
     delimiter: str | None = None
     blank_rows: tuple[int, ...] = ()
+    stacked: bool = False
+    advice: str = ""
 
-    def find(self, name: str, flag: str) -> Column:
-        """Find a column by its name, in any letter case or padding, or by its number from 1."""
+    def take(self, positions: Integers) -> "Table":
+        """Return the table with only the rows at these positions."""
+        return replace(self, columns=tuple(column.take(positions) for column in self.columns))
+
+    def named(self, name: str) -> list[Column]:
+        """Return the columns of this name, or else those of it in any letter case or padding."""
         key = folded(name)
-        found = (
+        return (
             [column for column in self.columns if column.name == name]
             or [column for column in self.columns if folded(column.name) == key]
             or [column for column in self.columns if key in map(folded, column.aliases)]
         )
+
+    def find(self, name: str, option: str) -> Column:
+        """Find a column by its name, in any letter case or padding, or by its number from 1."""
+        key, found = folded(name), self.named(name)
         if len(found) == 1:
             return found[0]
         if found:
             positions = " and ".join(str(self.columns.index(column) + 1) for column in found)
             raise InputError(
                 f"{self.source}: columns {positions} are each named {quoted(name)}. "
-                f"Give {flag} the number of the one that you mean."
+                f"Give {option} the number of the one that you mean."
             )
         if key.isdecimal() and len(key) < 6 and 1 <= int(key) <= len(self.columns):
             return self.columns[int(key) - 1]
         if not self.has_header:
             raise InputError(
-                f"{self.source} has no header, so {flag} {quoted(name)} names no column. Give a "
+                f"{self.source} has no header, so {option} {quoted(name)} names no column. Give a "
                 f"number from 1 to {len(self.columns)}, or name the header's row with --header."
             )
         names = [folded(column.name) for column in self.columns]
@@ -114,8 +134,12 @@ class Table:
                 " Stata's operators are not read: difference the series by --diff or"
                 " --seasonal-diff, and make a column for anything else."
             )
+        holders = [column for column in self.columns[:12] if name in column.texts()[:10_000]]
+        if holders and option == "--column" and not name.isdecimal():
+            where = flag("--where", f"{holders[0].name}={name}")
+            nearest = f" That is the label of a row: give {where} instead."
         raise InputError(
-            f"{self.source} has no column {quoted(name)} ({flag}).{nearest} "
+            f"{self.source} has no column {quoted(name)} ({option}).{nearest} "
             f"Its columns are {listed(column.name for column in self.columns)}."
         )
 
@@ -156,6 +180,12 @@ def quoted(cell: Cell) -> str:
     return repr(text if len(text) <= 60 else text[:57] + "...")
 
 
+def flag(name: str, value: str) -> str:
+    """Write a flag and its value for a message, quoted so that a shell takes it as it is."""
+    escaped = value.replace("'", "'\\''")
+    return f"{name} '{escaped}'"
+
+
 def listed(names: Iterable[str], most: int = 12) -> str:
     """Quote the first few names for a message, and count the rest."""
     shown = [quoted(name) for name in names]
@@ -165,6 +195,6 @@ def listed(names: Iterable[str], most: int = 12) -> str:
 
 def row_list(rows: Iterable[int], most: int = 5) -> str:
     """List the first few row numbers for a message, and count the rest."""
-    numbers = [str(row) for row in rows]
+    numbers = [str(row) for row in dict.fromkeys(rows)]
     rest = f" and {len(numbers) - most} more" if len(numbers) > most else ""
     return f"row{'s' * (len(numbers) > 1)} {', '.join(numbers[:most])}{rest}"

@@ -1,12 +1,40 @@
 """Check a series' values for text, holes, totals and codes for a missing value."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from estimators.support.arrays import Flags, Floats
 from sim.data.table import Column, as_text, quoted, row_list
 from sim.support.errors import InputError
 
-_MISSING_CODES = (-99, -99.9, -99.99, -999, -999.9, -999.99, -9999, -99999, 999, 999.9, 9999, 99999)
+NO_CODES = "none"
+
+# Runs of nines or eights, and the fill values of 16-bit integers, NetCDF and climate models.
+_MISSING_CODES = np.array(
+    [
+        sign * float(f"{'9' * whole}.{'9' * decimals}")
+        for sign in (-1, 1)
+        for whole in range(1, 8)
+        for decimals in range(5)
+        if (3 if whole == 1 else 2) <= whole + decimals <= 7
+    ]
+    + [
+        -9.9,
+        -888,
+        -8888,
+        -7777,
+        -32767,
+        -32768,
+        1e20,
+        -1e20,
+        1e30,
+        -1e30,
+        -1e34,
+        9.96921e36,
+        -9.96921e36,
+    ]
+)
 
 
 def observed_span(column: Column, values: Floats, unreadable: Flags, notes: list[str]) -> slice:
@@ -43,32 +71,62 @@ def refuse_holes(column: Column, values: Floats) -> None:
         more = f" So it is in {row_list(column.rows[holes[1:]])}." if holes.size > 1 else ""
         raise InputError(
             f"{column.place(holes[0])}: the value is missing ({quoted(cell) if cell else 'empty'}) "
-            f"inside the series.{more} The model needs an unbroken series: fill it in, or fit "
-            "one side of it with --from or --to."
+            f"inside the series.{more} Give --allow-missing to fit the values that are there, or "
+            "choose an unbroken stretch with --from and --to."
         )
 
 
-def suspect_values(column: Column, values: Floats) -> list[str]:
-    """Refuse an unlabelled total, and warn of a value that may be a code for a missing one."""
-    last, rest = values[-1], values[:-1]
+def refuse_total(column: Column, values: Floats) -> None:
+    """Refuse a last value that is the sum of the others, in a row that has no label to say so."""
+    last, rest = values[-1], values[:-1][~np.isnan(values[:-1])]
     with np.errstate(over="ignore", invalid="ignore"):
         total = (
             len(rest) > 7 and abs(last / 5) > abs(rest).max() and abs(rest.sum() / last - 1) < 1e-4
         )
     if total:
         raise InputError(
-            f"{column.place(len(rest))}: {quoted(last)} is the sum of the other values. "
+            f"{column.place(len(values) - 1)}: {quoted(last)} is the sum of the other values. "
             "Delete the row of totals."
         )
-    coded = np.isin(values, _MISSING_CODES)
-    if not coded.any() or coded.all():
+
+
+def check_codes(column: Column, values: Floats, declared: Sequence[str]) -> list[str]:
+    """Refuse a value that is plainly a code for a missing one, and warn of one that may be.
+
+    If the codes that the user `declared` include ``none``, every number is taken as it stands.
+    """
+    if NO_CODES in map(str.lower, declared):
         return []
-    low, high = values[~coded].min(), values[~coded].max()
-    far = np.flatnonzero(coded & ((values < 2 * low - high) | (values > 2 * high - low)))
-    if not far.size:
+    with np.errstate(over="ignore"):
+        # Stata and NetCDF files store single precision, in which -99.9 is not quite -99.9.
+        coded = np.isin(values.astype(np.float32), _MISSING_CODES.astype(np.float32))
+    if np.nanmin(values) == -1 and (values == -1).sum() > 2 and np.nanmax(values) > 50:
+        coded |= values == -1  # as in SILSO's daily sunspot numbers
+    others = values[~coded & ~np.isnan(values)]
+    if not (coded.any() and others.size):
         return []
-    code = as_text(values[far[0]])
+    low, high = float(others.min()), float(others.max())
+    plain: list[float] = []
+    doubtful: list[float] = []
+    for code in np.unique(values[coded]).tolist():
+        distance = max(low - code, code - high)
+        far = distance > (high - low) * (0.25 if code <= -99.9 else 1)
+        if code < 0 <= low:
+            (plain if code < -1 else doubtful).append(code)
+        elif far:
+            # A level such as 999.9 among pressures of 1010 to 1020 may be a true value.
+            (doubtful if distance < 0.25 * abs(code) else plain).append(code)
+    codes = plain or doubtful
+    if not codes:
+        return []
+    place = int(np.argmax(np.isin(values, codes)))
+    start = f"{column.place(place)}: {as_text(values[place])} lies far from the other values"
+    flags = " ".join(f"--missing={as_text(float(str(np.float32(code))))}" for code in codes)
+    if plain:
+        raise InputError(
+            f"{start}, and is a usual code for a missing one. Give {flags}. If it is a true value, "
+            "see that flag in --help."
+        )
     return [
-        f"{column.place(far[0])}: {code} is far from the other values, and was fitted as it "
-        f"stands. If it is a code for a missing value, give --missing={code}."
+        f"{start}, and was fitted as it stands. If it is a code for a missing one, give {flags}."
     ]

@@ -5,11 +5,15 @@ from pathlib import Path
 
 import click
 
+from sim.support.paths import local_path
+
 TABLES = (
     *("coefficients", "covariance", "roots", "residuals", "fractional-difference"),
     *("autocovariances", "spectrum", "impulse-responses", "iterations", "modes", "draws"),
     *("forecast", "orders", "tests", "memory-tests"),
 )
+LAYOUTS = ("columns", "months", "across", "lines")
+FREQUENCIES = ("year", "half", "quarter", "month", "week", "day")
 _TABLE = click.Choice(TABLES, case_sensitive=False)
 _DELIMITERS = {"comma": ",", "semicolon": ";", "tab": "\t", "\\t": "\t", "space": " ", "none": "\n"}
 _DECIMALS = {"point": ".", "comma": ",", ".": ".", ",": ","}
@@ -65,6 +69,25 @@ def read_level(context: click.Context, option: click.Parameter, text: str) -> fl
     return level
 
 
+def read_period(
+    context: click.Context, option: click.Parameter, period: float | None
+) -> float | None:
+    """Refuse ``nan`` as a seasonal period, since it passes any check of a range."""
+    if period != period:
+        raise click.BadParameter("give a number of steps, such as 12 or 52.18.")
+    return period
+
+
+def read_conditions(
+    context: click.Context, option: click.Parameter, texts: tuple[str, ...]
+) -> tuple[tuple[str, str], ...]:
+    """Read pairs of a column and a value, written as COLUMN=VALUE."""
+    parts = [re.fullmatch(r"([^=]*[^=\s!<>])\s*==?(.*)", text) for text in texts]
+    if not all(parts):
+        raise click.BadParameter("give COLUMN=VALUE, as in --where 'Country Code=FRA'.")
+    return tuple((found[1].strip(), found[2].strip()) for found in parts if found)
+
+
 def read_names(
     context: click.Context, option: click.Parameter, texts: tuple[str, ...]
 ) -> tuple[str, ...]:
@@ -88,9 +111,7 @@ def read_files(
     for name, _, path in (text.partition("=") for text in texts):
         if not (name and path):
             raise click.BadParameter("give TABLE=FILE, as in residuals=residuals.csv.")
-        files += [
-            (table, Path(path).expanduser()) for table in read_tables(context, option, (name,))
-        ]
+        files += [(table, local_path(path)) for table in read_tables(context, option, (name,))]
     return tuple(files)
 
 

@@ -11,6 +11,7 @@ from rich.progress import Progress
 import estimators
 from estimators import Fit
 from estimators.registry import get_method
+from sim.data.series import Unusable
 from sim.data.transform import Prepared
 from sim.fit_command.request import Request
 from sim.support.errors import InputError
@@ -20,7 +21,8 @@ from sim.support.errors import InputError
 class Outcome:
     """The result of one method on one series: its `fit`, or the cause of its `failure`.
 
-    `data` is None for a fit that several series share. `orders` is the order-selection table.
+    `data` is None for a fit that several series share, and for a group that gave no series.
+    `orders` is the order-selection table, and `group` the series' value in the ``--by`` column.
     """
 
     method: str
@@ -28,22 +30,18 @@ class Outcome:
     fit: Fit | None = None
     failure: str = ""
     orders: pd.DataFrame | None = None
-
-    @property
-    def group(self) -> str | None:
-        """The series' value in the ``--by`` column, if there is one."""
-        return self.data.series.group if self.data else None
+    group: str | None = None
 
 
-def fit_all(panel: Sequence[Prepared], request: Request) -> list[Outcome]:
+def fit_all(groups: Sequence[Prepared | Unusable], request: Request) -> list[Outcome]:
     """Fit every series by every method requested.
 
     A fit that fails becomes an outcome with its cause. If all of them fail, InputError is raised.
     """
     if request.shared:
-        outcomes = [_shared(panel, request)]
+        outcomes = [_shared(groups, request)]
     else:
-        jobs = [(data, method) for data in panel for method in request.methods]
+        jobs = [(data, method) for data in groups for method in request.methods]
         outcomes = []
         with _progress_bar() as bar:
             task = bar.add_task("Fitting", total=len(jobs), visible=len(jobs) > 1)
@@ -55,8 +53,9 @@ def fit_all(panel: Sequence[Prepared], request: Request) -> list[Outcome]:
                 outcomes.append(_single(data, method, request, advance))
                 bar.update(task, completed=len(outcomes))
     if not any(outcome.fit for outcome in outcomes):
-        series = panel[0].series
-        raise InputError(f"{series.column.source}, {panel[0].name}: {outcomes[0].failure}")
+        first = next(data for data in groups if isinstance(data, Prepared))
+        failure = next(each.failure for each in outcomes if each.data or request.shared)
+        raise InputError(f"{first.series.column.source}, {first.name}: {failure}")
     return outcomes
 
 
@@ -69,8 +68,10 @@ def _progress_bar() -> Iterator[Progress]:
 
 
 def _single(
-    data: Prepared, method: str, request: Request, progress: Callable[[int, int], None]
+    data: Prepared | Unusable, method: str, request: Request, progress: Callable[[int, int], None]
 ) -> Outcome:
+    if isinstance(data, Unusable):
+        return Outcome(method, None, failure=data.cause, group=data.group)
     options, orders = dict(request.methods[method]), None
     regressors = data.regressors or None
     try:
@@ -93,13 +94,18 @@ def _single(
             **options,
         )
     except ValueError as error:
-        return Outcome(method, data, failure=str(error))
-    return Outcome(method, data, fit, orders=orders)
+        return Outcome(method, data, failure=str(error), group=data.series.group)
+    return Outcome(method, data, fit, orders=orders, group=data.series.group)
 
 
-def _shared(panel: Sequence[Prepared], request: Request) -> Outcome:
+def _shared(groups: Sequence[Prepared | Unusable], request: Request) -> Outcome:
     ((method, options),) = request.methods.items()
-    named = {data.series.group: data.values for data in panel}
+    named = {}
+    for data in groups:
+        # To leave a group out would change what the shared estimate stands for.
+        if isinstance(data, Unusable):
+            raise InputError(f"{data.cause} --shared-d needs every group; --where can choose them.")
+        named[data.series.group] = data.values
     try:
         fit = estimators.fit_shared(named, method, level=request.level, **options)
     except ValueError as error:

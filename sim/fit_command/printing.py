@@ -25,7 +25,7 @@ def as_text(
     panel: Sequence[Prepared], outcomes: Sequence[Outcome], tables: TablesByFit, request: Request
 ) -> str:
     """Lay out the fits for a terminal. `tables` holds each outcome's tables, by name."""
-    blocks = [_heading(panel)]
+    blocks = [_heading(panel, max(len(panel), len({outcome.group for outcome in outcomes})))]
     if len(outcomes) == 1 and (fit := outcomes[0].fit):
         blocks.append(fit.summary())
     else:
@@ -64,17 +64,14 @@ def as_json(
 
 def notes_of(panel: Sequence[Prepared]) -> list[str]:
     """List the choices that were made for the user in reading and transforming the data."""
-    notes = list(dict.fromkeys(note for data in panel for note in data.series.notes))
-    if panel[0].series.regressors and panel[0].transform.lost:
-        notes.append("Only the series is differenced; the regressors are used as they stand.")
-    return notes
+    return list(dict.fromkeys(note for data in panel for note in (*data.series.notes, *data.notes)))
 
 
-def _heading(panel: Sequence[Prepared]) -> str:
+def _heading(panel: Sequence[Prepared], groups: int) -> str:
     first = panel[0]
     lines = [f"Series: {first.name}, from {first.series.column.source}"]
-    if len(panel) > 1:
-        lines.append(f"Groups: {len(panel)}")
+    if groups > 1:
+        lines.append(f"Groups: {groups}")
     elif time := first.series.time_name:
         start, end = first.timeline.take(np.array([0, -1])).labels()
         lines.append(f"Sample: {start} to {end} ({time})")

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from estimators.evaluation import allows_missing
 from estimators.method import Method
 from estimators.options import OptionError
 from estimators.registry import METHODS, get_method
@@ -53,19 +54,37 @@ class Request:
         return len(self.methods) > 1
 
 
+def holes_allowed(methods: Mapping[str, Mapping[str, Any]]) -> bool:
+    """Tell whether the options, from ``--allow-missing`` or ``--set``, allow missing values."""
+    return all(allows_missing(get_method(name).parse(own)) for name, own in methods.items())
+
+
 def method_options(
-    name: str, settings: Sequence[str], ar: tuple[int, ...], ma: tuple[int, ...], regression: bool
+    name: str,
+    settings: Sequence[str],
+    ar: tuple[int, ...],
+    ma: tuple[int, ...],
+    regression: bool,
+    allow_missing: bool,
 ) -> dict[str, dict[str, Any]]:
     """Return the options of the named method, or of each quick method for ``all``.
 
     Each quick method gets those of the options that it has. For a `regression`, only the methods
-    that take regressors are used.
+    that take regressors are used, and with `allow_missing` only those that have that option.
     """
-    options = read_settings(settings)
+    options = read_settings(settings) | ({"allow_missing": True} if allow_missing else {})
+    able = list(METHODS)
+    if "allow_missing" in options:
+        able = [key for key in able if "allow_missing" in get_method(key).options.model_fields]
     if name.strip().lower() != ALL:
         method = _method(name)
+        if method.name not in able:
+            raise InputError(
+                f"{method.name} needs a series with no missing values. With --allow-missing, give "
+                f"one of these as --method: {', '.join(able)}."
+            )
         return {method.name: _checked(method, options | _terms(method, options, ar, ma))}
-    quick = [method for method in map(get_method, METHODS) if method.quick]
+    quick = [method for method in map(get_method, able) if method.quick]
     quick = [method for method in quick if method.takes_regressors or not regression]
     known = [option for method in quick for option in method.options.model_fields]
     for option in options:

@@ -7,9 +7,9 @@ import click
 
 from estimators.registry import get_method
 from sim.data.roles import Selection
-from sim.data.series import read_series
+from sim.data.series import read_groups
 from sim.data.table import FileOptions
-from sim.data.transform import Transform, prepare
+from sim.data.transform import Prepared, Transform, prepare_all
 from sim.fit_command.outcomes import fit_all
 from sim.fit_command.printing import as_json, as_text, notes_of
 from sim.fit_command.request import Request
@@ -33,16 +33,14 @@ def fit_file(
     names = list(dict.fromkeys([*request.tables, *(name for name, _ in request.files)]))
     _check(request, names, selection, transform)
     check_targets(file, request, plot)
-    panel = [
-        prepare(series, transform, request.horizon)
-        for series in read_series(file, selection, options)
-    ]
+    groups = prepare_all(read_groups(file, selection, options), transform, request.horizon)
+    panel = [data for data in groups if isinstance(data, Prepared)]
     notes = notes_of(panel)
     for note in notes[:_MOST_NOTES]:
         click.echo(f"Note: {note}", err=True)
     if len(notes) > _MOST_NOTES:
         click.echo(f"{len(notes) - _MOST_NOTES} more notes are in the output of --json.", err=True)
-    outcomes = fit_all(panel, request)
+    outcomes = fit_all(groups, request)
     tables = [
         {name: make_table(name, outcome, request) for name in names} if outcome.fit else {}
         for outcome in outcomes
@@ -85,6 +83,10 @@ def _check(request: Request, names: list[str], selection: Selection, transform: 
         (
             transform.seasonal_window and not transform.deseasonalize,
             "--seasonal-window needs --deseasonalize PERIOD.",
+        ),
+        (
+            transform.harmonics and not (transform.deseasonalize or transform.seasonal_dummies),
+            "--harmonics needs --deseasonalize PERIOD or --seasonal-dummies S.",
         ),
         ("forecast" in names and not request.horizon, "A forecast table needs --forecast H."),
         ("orders" in names and not request.orders, "An orders table needs --select-order P,Q."),

@@ -7,27 +7,26 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from itertools import islice, pairwise
 
-from sim.data.formats.layout import Grid, is_value
+from sim.data.formats.grid import ONE_COLUMN, SPACES, Grid, is_value
 from sim.data.limits import check_shape
 from sim.data.numbers import is_missing, is_number
 from sim.data.table import Cell, FileOptions
 from sim.data.times.dates import is_date
 from sim.support.errors import InputError
 
-SPACES = " "
-ONE_COLUMN = "\n"
-
 _COMMENT = re.compile(r'\s*"?(#+(?!\d)|%+(?= |$)|//|```|~~~)')
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*\n', re.IGNORECASE)
 _MONTH = r"(?i:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
-# Between spaces, a quoted text or a date is one field.
+# Between spaces, a quoted text or a date is one field. Fixed-width numbers may touch: 1.8-999.9.
 _FIELD = re.compile(
     r'"([^"]*)"|('
     rf"(?:\d+[-/.]\d+[-/.]\d+|(?:\d\d? )?{_MONTH} (?:\d\d?,? )?\d{{4}}|\d{{4}} Q\d|Q\d \d{{4}})"
-    r"(?: \d\d?:\d\d\S*(?: [AP]M)?)?(?!\S)|[^ \t]+)"
+    r"(?: \d\d?:\d\d\S*(?: [AP]M)?)?(?!\S)"
+    r"|-?\d*\.?\d+(?=(?:-\d*\.\d+)+(?!\S))|[^ \t]+)"
 )
 _SAMPLE_LINES = 300
 _LINES_IN_A_ROW = 20
+_GROUPS_OF_DIGITS = 6
 
 
 def split_text(text: str, source: str, options: FileOptions) -> Grid:
@@ -41,6 +40,7 @@ def split_text(text: str, source: str, options: FileOptions) -> Grid:
     rows: list[tuple[Cell, ...]] = []
     numbers: list[int] = []
     widest = last = 0
+    along_lines = options.layout == "lines"
     try:
         for line, cells in _rows(_uncommented(text, comments), delimiter):
             if line > last + _LINES_IN_A_ROW:
@@ -51,7 +51,7 @@ def split_text(text: str, source: str, options: FileOptions) -> Grid:
             last = line
             if len(cells) > widest or line % 10_000 == 0:
                 widest = max(widest, len(cells))
-                check_shape(source, len(rows) - _SAMPLE_LINES, widest)
+                check_shape(source, len(rows) - _SAMPLE_LINES, 1 if along_lines else widest)
     except csv.Error:
         raise InputError(
             f"{source}, row {last + 1}: a quotation mark is never closed, or a cell is far too "
@@ -62,7 +62,7 @@ def split_text(text: str, source: str, options: FileOptions) -> Grid:
         for number, comment in islice(comments.items(), _SAMPLE_LINES)
         if len(comment) < 100_000
     }
-    return Grid(source, rows, numbers, delimiter, labels)
+    return Grid(source, rows, numbers, delimiter, labels, text if delimiter == SPACES else "")
 
 
 def _is_comment(line: str) -> re.Match[str] | None:
@@ -141,6 +141,8 @@ def _is_one_column(
         return False
     if options.decimal == mark:
         return True
+    if options.layout == "lines" or max(map(len, rows)) > _GROUPS_OF_DIGITS:
+        return False
     firsts = [int(row[0]) for row in rows if row and row[0].isdecimal()]
     steps = Counter(later - earlier for earlier, later in pairwise(firsts))
     if max(steps[1], steps[-1]) > 0.7 * len(rows):

@@ -2,13 +2,12 @@
 
 import sys
 from collections.abc import Sequence
-from dataclasses import replace
 from pathlib import Path
 
 from sim.data.formats.decoding import decode
 from sim.data.formats.delimited import split_text
-from sim.data.formats.layout import find_table
-from sim.data.limits import MAX_BYTES, check_bytes, check_shape
+from sim.data.formats.grid import Grid
+from sim.data.limits import MAX_BYTES, check_bytes
 from sim.data.table import FileOptions, Table, one_line
 from sim.support.errors import InputError
 
@@ -22,8 +21,14 @@ _UNSUPPORTED = {
 }
 
 
-def read_table(path: str | Path, options: FileOptions, wanted: Sequence[str] = ()) -> Table:
-    """Read a file, or standard input for ``-``. `wanted` are column names that it should have."""
+def read_cells(
+    path: str | Path, options: FileOptions, wanted: Sequence[str] = ()
+) -> tuple[Grid | Table, list[str]]:
+    """Read a file, or standard input for ``-``, and return its cells with any notes.
+
+    They are a table already if the format names its columns. `wanted` are names that the file
+    should contain.
+    """
     source = "standard input" if path == STANDARD_INPUT else one_line(str(path))
     data = read_bytes(path, source)
     if Path(path).suffix.lower() in (".rds", ".rda", ".rdata"):
@@ -34,12 +39,10 @@ def read_table(path: str | Path, options: FileOptions, wanted: Sequence[str] = (
             raise InputError(f"{source} is {what}.")
     if options.sheet is not None and not data.startswith(b"PK"):
         raise InputError(f"{source} is no xlsx workbook, so it has no sheets. Leave out --sheet.")
-    if table := _binary_table(data, source, options):
-        return table
+    if binary := _read_binary(data, source, options):
+        return binary
     text, notes = decode(data, source, options.encoding, wanted)
-    table = find_table(split_text(text, source, options), options.header)
-    check_shape(source, len(table.columns[0].cells), len(table.columns))
-    return replace(table, notes=(*notes, *table.notes))
+    return split_text(text, source, options), notes
 
 
 def read_bytes(path: str | Path, source: str) -> bytes:
@@ -59,7 +62,9 @@ def read_bytes(path: str | Path, source: str) -> bytes:
     return data
 
 
-def _binary_table(data: bytes, source: str, options: FileOptions) -> Table | None:
+def _read_binary(
+    data: bytes, source: str, options: FileOptions
+) -> tuple[Grid | Table, list[str]] | None:
     """Read a workbook, a Stata file or a Parquet file. Return None for any other bytes."""
     old_stata = len(data) > 4 and 102 <= data[0] <= 115 and data[1] <= 2 and data[2] == 1
     try:
@@ -70,11 +75,11 @@ def _binary_table(data: bytes, source: str, options: FileOptions) -> Table | Non
         if data.startswith(b"<stata_dta>") or old_stata:
             from sim.data.formats.frames import read_stata
 
-            return read_stata(data, source)
+            return read_stata(data, source), []
         if data.startswith(b"PAR1\x15"):
             from sim.data.formats.frames import read_parquet
 
-            return read_parquet(data, source)
+            return read_parquet(data, source), []
     except InputError:
         raise
     except Exception as error:  # a damaged file fails in each library's own ways

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from sim.data.limits import MAX_BYTES, check_bytes, check_shape
 from sim.data.table import Column, Table, one_line
+from sim.data.times.stata import stata_times
 from sim.support.errors import InputError
 
 
@@ -22,18 +23,21 @@ def read_stata(data: bytes, source: str) -> Table:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         with pd.read_stata(io.BytesIO(data), iterator=True) as reader:
-            width = len(reader.variable_labels())
-        check_shape(source, 0, width)
+            check_shape(source, 0, len(reader.variable_labels()))
+            formats = reader._fmtlist  # pandas has no public way to the display formats
         frame = read(convert_dates=False, convert_categoricals=False)
         check_shape(source, *frame.shape)
-        for name in frame:
-            # One at a time, since pandas refuses early years and labels that repeat.
+        for name, display in zip(frame, formats, strict=True):
+            if (times := stata_times(frame[name].to_numpy(), display)) is not None:
+                frame[name] = times
+                continue
+            # One at a time, since pandas refuses labels that repeat.
             try:
-                converted = read(columns=[name])[name]
-            except (ValueError, OverflowError):
+                converted = read(columns=[name], convert_dates=False)[name]
+            except ValueError:
                 continue
             labelled = isinstance(converted.dtype, pd.CategoricalDtype)
-            if not labelled or all(isinstance(label, str) for label in converted.cat.categories):
+            if labelled and all(isinstance(label, str) for label in converted.cat.categories):
                 frame[name] = converted
     return _table(frame, source)
 

@@ -4,19 +4,18 @@ import datetime
 import io
 import warnings
 import zipfile
-from dataclasses import replace
 from typing import Any
 
-from sim.data.formats.layout import Grid, find_table, is_value
+from sim.data.formats.grid import Grid, is_value
 from sim.data.limits import MAX_BYTES, check_bytes, check_shape
-from sim.data.table import Cell, FileOptions, Table, folded, listed, quoted
+from sim.data.table import Cell, FileOptions, folded, listed, quoted
 from sim.support.errors import InputError
 
 # A sheet with fewer rows of values holds notes, not a series.
 _FEWEST_ROWS = 8
 
 
-def read_workbook(data: bytes, source: str, options: FileOptions) -> Table:
+def read_workbook(data: bytes, source: str, options: FileOptions) -> tuple[Grid, list[str]]:
     """Read the sheet that the user chose, or else the only one that holds a series."""
     import openpyxl
 
@@ -35,11 +34,9 @@ def read_workbook(data: bytes, source: str, options: FileOptions) -> Table:
         title = _choose_sheet(sheets, source, options.sheet)
         label = f"{source}, sheet {quoted(title)}" if len(sheets) > 1 else source
         rows = _rows(sheets[title], label)
-    table = find_table(Grid(label, rows, range(1, len(rows) + 1)), options.header)
-    if len(sheets) > 1 and options.sheet is None:
-        note = f"Read sheet {quoted(title)}, the only one with a series."
-        return replace(table, notes=(note, *table.notes))
-    return table
+    chosen = len(sheets) > 1 and options.sheet is None
+    notes = [f"Read sheet {quoted(title)}, the only one with a series."] if chosen else []
+    return Grid(label, rows, range(1, len(rows) + 1)), notes
 
 
 def _choose_sheet(sheets: dict[str, Any], source: str, wanted: str | None) -> str:
@@ -49,16 +46,17 @@ def _choose_sheet(sheets: dict[str, Any], source: str, wanted: str | None) -> st
         if found := [title for title in titles if folded(title) == folded(wanted)] or numbered:
             return found[0]
         raise InputError(f"{source} has no sheet {quoted(wanted)}. It has {listed(titles)}.")
+    # For each sheet, the number of values in each of its first rows that has any.
     counts = {
-        title: sum(any(map(is_value, row[:50])) for row in _rows(sheet, source, 200))
+        title: [n for row in _rows(sheet, source, 200) if (n := sum(map(is_value, row[:50])))]
         for title, sheet in sheets.items()
     }
-    filled = [title for title in titles if counts[title] >= _FEWEST_ROWS]
+    filled = [title for title in titles if len(counts[title]) >= _FEWEST_ROWS]
     if len(filled) > 1:
         raise InputError(
             f"{source} has data on several sheets: {listed(filled)}. Choose one with --sheet."
         )
-    return max(titles, key=counts.__getitem__)
+    return filled[0] if filled else max(titles, key=lambda title: sum(counts[title]))
 
 
 def _rows(sheet: Any, source: str, most: int | None = None) -> list[tuple[Cell, ...]]:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import pairwise
+from functools import lru_cache
 
 import numpy as np
 
@@ -17,11 +17,19 @@ from sim.data.numbers import (
     without_trailing_zeros,
 )
 from sim.data.table import UNNAMED, Column, as_text, quoted
-from sim.data.times.dates import is_date, month_number, readings
-from sim.data.times.names import time_role
+from sim.data.times.dates import is_date, readings
+from sim.data.times.names import month_of_label, quarter_of_label, time_role
 from sim.support.errors import InputError
 
 _RANGES = {"quarter": (1, 4), "month": (1, 12), "week": (1, 53), "day": (1, 366), "hour": (0, 24)}
+# What may follow a year in a file with no header: each part's role, lowest and highest value.
+_DATE_PARTS = (
+    (("quarter", 1, 4),),
+    (("month", 1, 12),),
+    (("month", 1, 12), ("day", 1, 31)),
+    (("month", 1, 12), ("day", 1, 31), ("hour", 0, 24)),
+)
+_WITH_A_YEAR = {"month": "{}-{:0>2}", "quarter": "{}Q{}", "week": "{}-W{:0>2}", "day": "{}-D{:0>3}"}
 _CLOCK_ONLY = re.compile(r"\d\d?:\d\d(:[\d.,]+)? ?([ap]m)?", re.IGNORECASE)
 _ERA = re.compile(r"\b(BCE?|AD|CE)\b")
 _SPREADSHEET_EPOCH = 25569  # the serial number of 1 January 1970
@@ -35,11 +43,12 @@ def time_columns(columns: Sequence[Column], style: NumberStyle) -> dict[Column, 
     """Return the columns that are times, parts of dates or row counts, each with its role."""
     heads = {column: column.take(np.arange(min(len(column.cells), _PROBE))) for column in columns}
     roles = {column: role for column in columns if (role := _role(heads[column], style))}
-    # Without a header, a year is known by the months that follow it.
-    for year, month in pairwise(columns):
-        unnamed = year.name.startswith(UNNAMED) and month.name.startswith(UNNAMED)
-        if unnamed and _are_years_and_months(heads[year], heads[month], style):
-            roles |= {year: "year", month: "month"}
+    # Without a header, a year is known by the parts of a date that follow it.
+    unnamed = [column for column in columns[:50] if column.name.startswith(UNNAMED)]
+    values = [_values(heads[column], style) for column in unnamed]
+    for at in range(len(unnamed) - 1):
+        if parts := _date_parts(values[at : at + 4]):
+            return roles | dict(zip(unnamed[at:], parts, strict=False))
     return roles
 
 
@@ -60,6 +69,9 @@ def choose_time(roles: dict[Column, str], sample_rows: Integers) -> Column | Non
         repeats = len(set(date.texts())) < 0.75 * len(date.cells)
         return _with_clock(date, by_role) if repeats else date
     if "year" in by_role and (joined := _from_parts(by_role)):
+        decimal = by_role.get("time")
+        if decimal and time_role(decimal.name) == "date":
+            return max(joined, decimal, key=lambda column: len(set(column.texts())))
         return joined
     for role in ("clock", *_RANKS[1:]):
         column = by_role.get(role)
@@ -129,7 +141,7 @@ def _refuse_unread(column: Column, unread: Flags) -> None:
         place = int(np.argmax(unread))
         raise InputError(
             f"{column.place(place)}: {quoted(column.cells[place])} is not a time like the others. "
-            "Correct it, or give --time none to take the rows as they stand."
+            "Correct it, or delete the row."
         )
 
 
@@ -156,9 +168,9 @@ def _role(column: Column, style: NumberStyle) -> str | None:
     role = time_role(column.name)
     if 2 * sum(map(is_date, texts)) > len(cells):
         return "clock" if all(map(_CLOCK_ONLY.fullmatch, texts)) else "date"
-    if texts and all(map(month_number, texts)):
+    if texts and all(map(month_of_label, texts)):
         return "month"
-    if texts and all(re.fullmatch(r"[Qq][1-4]", text) for text in texts):
+    if texts and all(map(quarter_of_label, texts)):
         return "quarter"
     if 2 * sum(map(is_number, cells)) <= len(cells):
         return None
@@ -178,6 +190,8 @@ def _role(column: Column, style: NumberStyle) -> str | None:
     one_way = max((steps >= 0).mean(), (steps <= 0).mean()) > 0.9
     # "T" may be a temperature and "time" a reaction time, so the values have to agree.
     shuffled = len(set(values)) > 0.9 * len(values) and _has_fixed_step(np.unique(values))
+    if role == "date" and not whole and values.min() > 1000 and values.max() < 3000:
+        role = "time"  # a year with a fraction, which columns of years and months state better
     if counts or shuffled or (one_way and (role != "index" or whole)) or (role == "year" and whole):
         return "time" if role in _RANGES else role
     return None
@@ -200,13 +214,22 @@ def _rarely_repeats(column: Column) -> bool:
     return len(set(texts)) > 0.8 * len(texts) and all(map(is_number, texts[:5]))
 
 
-def _are_years_and_months(year: Column, month: Column, style: NumberStyle) -> bool:
-    years, months = _values(year, style), _values(month, style)
-    return any(
-        set(months) == set(range(1, count + 1))
-        and np.mean(abs(np.diff(years * count + months)) == 1) > 0.9
-        for count in (12, 4)
-    )
+def _date_parts(columns: Sequence[Floats]) -> tuple[str, ...]:
+    """Return the roles of a year and the columns after it, if together they count the rows."""
+    years = columns[0]
+    if len(years) < 5 or (years % 1 != 0).any():
+        return ()
+    for parts in _DATE_PARTS:
+        counts, fits = years, len(columns) > len(parts)
+        for (_, low, high), values in zip(parts, columns[1:], strict=False):
+            fits = fits and bool(np.isin(values, np.arange(low, high + 1)).all())
+            counts = counts * (high - low + 1) + values
+        steps = np.diff(counts)
+        # Months differ in length and markets close at weekends, so some steps are longer.
+        onward = max(np.mean(steps > 0), np.mean(steps < 0))
+        if fits and onward > 0.9 and np.mean(abs(steps) == 1) > 0.7:
+            return ("year", *(role for role, _, _ in parts))
+    return ()
 
 
 def _from_parts(by_role: dict[str, Column]) -> Column | None:
@@ -221,19 +244,15 @@ def _from_parts(by_role: dict[str, Column]) -> Column | None:
 
     if "month" in by_role and "day" in by_role:
         return _with_clock(joined("{}-{:0>2}-{:0>2}", "month", "day"), by_role)
-    if "month" in by_role:
-        quarterly = year.name.startswith(UNNAMED) and "5" not in map(
-            _part, by_role["month"].texts()
-        )
-        return joined("{}Q{}" if quarterly else "{}-{:0>2}", "month")
-    for role, form in (("quarter", "{}Q{}"), ("week", "{}-W{:0>2}"), ("day", "{}-D{:0>3}")):
+    for role, form in _WITH_A_YEAR.items():
         if role in by_role:
             return joined(form, role)
     return None
 
 
+@lru_cache(maxsize=4096)
 def _part(text: str) -> str:
-    return str(month_number(text) or without_trailing_zeros(text.lstrip("Qq")))
+    return str(month_of_label(text) or quarter_of_label(text) or without_trailing_zeros(text))
 
 
 def _with_clock(date: Column, by_role: dict[str, Column]) -> Column:

@@ -44,6 +44,9 @@ _PART_OF_YEAR = (
     re.compile(r"(?P<part>\d)(?P<unit>[qth])[-/ ']*(?P<year>\d{4}|\d\d)"),
 )
 _MONTHS_IN = {"m": 1, "q": 3, "t": 3, "h": 6, "s": 6}
+_FREQUENCIES = {"m": "month", "q": "quarter", "t": "quarter", "h": "half", "s": "half", "w": "week"}
+_IN_DIGITS = re.compile(r"[12]\d{3}(?P<month>0[1-9]|1[0-2])?(?(month)(?P<day>[0-3]\d)?)")
+_STATA_WEEK = re.compile(r"([1-9]\d{3})w([1-9]|[0-4]\d|5[0-2])")
 _ISO = re.compile(r"\d{4}-\d\d-\d\d([T ]\d\d:\d\d(:\d\d(\.\d{1,9})?)?)?")
 _ORDERS = {"day first": (2, 1, 0), "month first": (2, 0, 1), "year first": (0, 1, 2)}
 _NO_YEAR = -1
@@ -81,14 +84,39 @@ def month_number(word: str) -> int | None:
     return found[0] if len(found) == 1 else None
 
 
-def months_of(text: str) -> tuple[np.datetime64, np.datetime64] | None:
-    """Return the first month of 1959m7, 1959Q1 or 1959H2, and the first month after it."""
-    text = _plain(text)
-    found = _PART_OF_YEAR[0].fullmatch(text)
-    if not found or found["unit"] not in _MONTHS_IN or not (day := _part_of_year(text)):
+def frequency_of(text: str) -> str | None:
+    """Tell by its spelling whether a text names a year, half, quarter, month, week or day.
+
+    A time of day counts as a day. Return None if the text is no date.
+    """
+    if found := _IN_DIGITS.fullmatch(text):
+        return found.lastgroup or "year"
+    if not is_date(text):
         return None
-    first = np.datetime64(f"{day[0]:04}-{day[1]:02}")
-    return first, first + np.timedelta64(_MONTHS_IN[found["unit"]], "M")
+    plain = _plain(text)
+    if found := _match_part_of_year(plain):
+        return _FREQUENCIES.get(found["unit"], "day")
+    parts = [word for word in re.findall(r"\d+|[^\W\d_]+", plain) if not _FILLER.fullmatch(word)]
+    return "month" if len(parts) == 2 else "day"
+
+
+def span_of(text: str) -> tuple[np.datetime64, np.datetime64]:
+    """Return the start of a year, quarter, month, day or instant, and the start of the next.
+
+    Raise ValueError if the text is no date, or if its day and month could be swapped.
+    """
+    if re.fullmatch(r"\d{3,4}(-\d\d(-\d\d[\d :T]*)?)?", text):
+        start = np.datetime64(text)
+        return start, start + np.ones(1, f"m8[{np.datetime_data(start.dtype)[0]}]")[0]
+    frequency = frequency_of(text)
+    spelt = re.sub(r"^(\d{4})(\d\d)(\d\d)?$", lambda x: "-".join(filter(None, x.groups())), text)
+    found = readings([spelt])
+    if frequency is None or len(found) > 1 or np.isnat(start := found[0].local[0]):
+        raise ValueError(text)
+    if months := {"half": 6, "quarter": 3, "month": 1}.get(frequency):
+        return start, start.astype("datetime64[M]") + np.timedelta64(months, "M")
+    length = np.timedelta64(7 if frequency == "week" else 1, "s" if ":" in text else "D")
+    return start, start + length
 
 
 def readings(texts: Sequence[str]) -> list[Reading]:
@@ -137,6 +165,9 @@ def _plain(text: str) -> str:
 
 def _split(text: str) -> tuple[_Days, float, float] | None:
     """Return the possible days, the seconds since midnight, and the offset from UTC in seconds."""
+    if week := _STATA_WEEK.fullmatch(text):
+        # Unlike ISO's weeks, Stata's start on 1 January, and there are always 52.
+        text = f"{week[1]}d{7 * int(week[2]) - 6}"
     text = _plain(text)
     seconds = offset = 0.0
     if ":" in text and (clock := _CLOCK.search(text)):
@@ -194,9 +225,13 @@ def _arranged(numbers: list[str], orders: list[str]) -> _Days:
     return days
 
 
+def _match_part_of_year(text: str) -> re.Match[str] | None:
+    return next(filter(None, (form.fullmatch(text) for form in _PART_OF_YEAR)), None)
+
+
 def _part_of_year(text: str) -> tuple[int, int, int] | None:
     """Return the first day of a period such as 1959Q1, 1959m7, 1959-W05 or H2 1959."""
-    found = next(filter(None, (form.fullmatch(text) for form in _PART_OF_YEAR)), None)
+    found = _match_part_of_year(text)
     if not found:
         return None
     year, part = int(found["year"]), int(found["part"])

@@ -11,7 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from sim.data import limits
-from sim.data.formats.files import read_table
+from sim.data.layouts.reshaping import read_table
 from sim.data.numbers import NumberStyle, read_numbers
 from sim.data.table import Column, FileOptions
 from sim.support.errors import InputError

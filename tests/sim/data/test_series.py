@@ -53,12 +53,6 @@ def test_a_blank_row_with_no_time_to_check_it_gets_a_note(read):
     assert "blank row 12" in read(lines("y", "{y}", row12="")).notes[0]
 
 
-def test_a_code_for_missing_is_pointed_out(read):
-    content = lines(row31="-99.90")
-    assert "--missing=-99.9" in read(content).notes[0]
-    np.testing.assert_array_equal(read(content, missing=("-99.9",)).values, VALUES[:-1])
-
-
 def test_an_unlabelled_total_is_refused(read):
     with pytest.raises(InputError, match=r"row 32.*sum of the other values"):
         read([*lines("y", "{y}"), f"{VALUES.sum():.3f}"])

@@ -150,3 +150,46 @@ def test_a_window_takes_in_its_last_period(read, name, first, last, kept):
         read(content, last="soon")
     with pytest.raises(InputError, match="leave no rows"):
         read(content, first="2999")
+
+
+@pytest.mark.parametrize(
+    ("display", "start", "step", "first"),
+    [
+        ("%-tm", 480, 1, "2000-01"),
+        ("%tmMon_CCYY", -4000, 1, "1626-09"),
+        ("%-tq", 160, 1, "2000-01"),
+        ("%-td", 14610, 1, "2000-01-01"),
+        ("%tw", 2080, 1, "2000-01-01"),
+        # There were 22 leap seconds before 2000.
+        ("%tC", 14610 * 86_400_000 + 22_000, 3_600_000, "2000-01-01 00:00:00"),
+    ],
+)
+def test_stata_formats(read, tmp_path, display, start, step, first):
+    values = np.random.default_rng(1).normal(size=120)
+    path = tmp_path / "a.dta"
+    frame = pd.DataFrame({"when": start + step * np.arange(120.0), "y": values})
+    frame[::-1].to_stata(path, write_index=False)
+    plain = b"%10.0g".ljust(20, b"\0")
+    series = read(path.read_bytes().replace(plain, display.encode().ljust(20, b"\0"), 1))
+    np.testing.assert_array_equal(series.values, values)
+    assert series.timeline.labels()[0] == first
+
+
+@pytest.mark.parametrize(
+    ("first", "last", "count"),
+    [("01nov2014", "05nov2014", 5), ("Nov 2014", "2014 NOV", 30), ("2014w45", "2014w46", 14)],
+)
+def test_from_and_to_take_any_spelling(read, first, last, count):
+    days = pd.date_range("2014-10-01", periods=90)
+    content = ["date,y", *(f"{day.date()},{np.sin(k):.3f}" for k, day in enumerate(days))]
+    assert len(read(content, first=first, last=last).values) == count
+
+
+@pytest.mark.parametrize("frequency", ["MS", "D"])
+def test_a_decimal_date_beside_year_and_month(read, frequency):
+    days = pd.date_range("2001", periods=60, freq=frequency)
+    rows = [f"{d.year},{d.month},{d.year + d.day_of_year / 365.25:.4f}" for d in days]
+    series = read(
+        ["year,month,decimal date,y", *(f"{r},{np.sin(k):.3f}" for k, r in enumerate(rows))]
+    )
+    assert series.time_name == ("year + month" if frequency == "MS" else "decimal date")

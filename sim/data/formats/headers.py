@@ -2,18 +2,17 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from sim.data.formats.grid import SPACES, Grid, Row, cell_at, extent, is_value, shown, usual_extent
 from sim.data.numbers import is_missing, is_number
-from sim.data.table import UNNAMED, Cell, Column, Table, as_text, one_line, quoted, row_list
+from sim.data.table import Cell, Table, as_text
 from sim.data.times.dates import is_date
 from sim.data.times.names import time_role
 from sim.support.errors import InputError
 
-Row = tuple[Cell, ...]
 # The columns that hold numbers or dates, each with the test that its cells pass.
 ValueColumns = dict[int, Callable[[Cell], bool]]
 
@@ -23,35 +22,25 @@ _TOTAL = re.compile(
     re.IGNORECASE,
 )
 _SPOILT = re.compile(r"[-+]?inf(inity)?|(\w+ |[<>~] ?)-?\d+[.,]\d+", re.IGNORECASE)
+# The USGS writes 5s and 14n, Stata %9.0g, and others the names of types.
+_FORMAT = re.compile(
+    r"\d+[sdn]|%-?[\d.]*[a-z]{1,2}|<\w+>|string|text|(float|int)(32|64)?|double|integer|numeric"
+    r"|real|date(time)?|y{4}\W?mm\W?d*",
+    re.IGNORECASE,
+)
+_METADATA = re.compile(
+    r"(pre)?units?( multiplier)?|einheit|dimension|multiplier|decimals|dezimalstellen|frequency"
+    r"|source( .*)?|quelle|(next )?release( date)?|last updated?|stand( vom)?|(important )?notes?"
+    r"|comments?|(data|series) type|collection( month)?|series (start|end)|no\. obs",
+    re.IGNORECASE,
+)
+_ROWS_OF_LABELS = 15
 _UNIT = re.compile(r"[(\[].*[)\]]|[^\w]*")
-
-
-@dataclass(frozen=True)
-class Grid:
-    """The cells of a sheet or a text file, row by row.
-
-    `numbers` holds each row's number in the file, and `comments` the comment lines by number.
-    """
-
-    source: str
-    rows: Sequence[Row]
-    numbers: Sequence[int]
-    delimiter: str | None = None
-    comments: Mapping[int, Row] = field(default_factory=dict)
-
-
-def is_value(cell: Cell) -> bool:
-    """Tell whether a cell is a number or a date."""
-    return is_number(cell) or (isinstance(cell, str) and is_date(cell))
 
 
 def find_table(grid: Grid, header: int | None) -> Table:
     """Find the table in a grid. `header` is its row if the user gave one, and 0 for none."""
-    # In a single column, a quoted empty cell is how pandas writes a missing value.
-    alone = grid.delimiter == "\n"
-    filled = [
-        place for place, row in enumerate(grid.rows) if row.count("") < len(row) or (alone and row)
-    ]
+    filled = grid.filled()
     rows = [grid.rows[place] for place in filled]
     numbers = [grid.numbers[place] for place in filled]
     if not rows:
@@ -59,7 +48,7 @@ def find_table(grid: Grid, header: int | None) -> Table:
     value_columns = _value_columns(rows)
     if not value_columns:
         raise InputError(
-            f"{grid.source} has no column of numbers: row {numbers[-1]} reads {_shown(rows[-1])}. "
+            f"{grid.source} has no column of numbers: row {numbers[-1]} reads {shown(rows[-1])}. "
             "It needs one value a row; if the columns were split wrongly, give --delimiter."
         )
     if header is None:
@@ -75,15 +64,8 @@ def find_table(grid: Grid, header: int | None) -> Table:
     labels = {header: rows[start - 1]} if header else {}
     if header is None:
         labels = _header_rows(grid, rows[:start], numbers, body, value_columns)
-    notes = [
-        f"Skipped {row_list(numbers[place] for place in skipped)}, {where} the data: "
-        f"{_shown(rows[skipped[0]])}{', ...' * (len(skipped) > 1)}."
-        for where, skipped in (
-            ("above", [place for place in range(start) if numbers[place] not in [*labels][:1]]),
-            ("below", list(range(end, len(rows)))),
-        )
-        if skipped
-    ]
+    above = [filled[place] for place in range(start) if numbers[place] not in [*labels][:1]]
+    notes = list(grid.skipped_notes(above, filled[end:]))
     if not labels and header is None:
         if body[0] == ("0",) and all("." in as_text(row[0]) for row in body[1:1000]):
             raise InputError(
@@ -91,14 +73,14 @@ def find_table(grid: Grid, header: int | None) -> Table:
                 "that pandas gives a column. Give --header 0 for a value, "
                 f"or --header {numbers[start]} for a name."
             )
-        notes.append(
-            f"Found no header: the data start at row {numbers[start]}, {_shown(body[0])}. "
-            f"If that row holds names, give --header {numbers[start]}."
-        )
+        note = f"Found no header: the data start at row {numbers[start]}, {shown(body[0])}."
+        if not any(re.fullmatch(r"-?\d*[.,]\d+", as_text(cell)) for cell in body[0]):
+            note += f" If that row holds names, give --header {numbers[start]}."
+        notes.append(note)
     blank = np.setdiff1d(np.arange(filled[start], filled[end - 1]), filled, assume_unique=True)
     return Table(
         grid.source,
-        _columns(grid, body, numbers[start:end], list(labels.values())),
+        grid.take(filled[start:end]).columns(list(labels.values())),
         tuple(notes),
         bool(labels),
         grid.delimiter,
@@ -106,26 +88,13 @@ def find_table(grid: Grid, header: int | None) -> Table:
     )
 
 
-def _shown(row: Row) -> str:
-    return quoted(" | ".join(as_text(cell) for cell in row if cell != ""))
-
-
-def _cell(row: Row, place: int) -> Cell:
-    return row[place] if place < len(row) else ""
-
-
-def _extent(row: Row) -> int:
-    """Count a row's cells, less the empty ones at its end."""
-    return next((len(row) - back for back, cell in enumerate(reversed(row)) if cell != ""), 0)
-
-
 def _value_columns(rows: Sequence[Row]) -> ValueColumns:
     later = rows[min(len(rows) // 3, 300) :]
     sample = later[:: max(1, len(later) // 40)]
     width = Counter(map(len, sample)).most_common(1)[0][0]
     value_columns: ValueColumns = {}
-    for place in range(min(max(width, *map(_extent, sample)), 200)):
-        cells = [cell for row in sample if not is_missing(cell := _cell(row, place))]
+    for place in range(min(max(width, *map(extent, sample)), 200)):
+        cells = [cell for row in sample if not is_missing(cell := cell_at(row, place))]
         if 2 * sum(map(is_value, cells)) > len(cells) and (place < width or len(cells) > 2):
             value_columns[place] = (
                 is_number if 2 * sum(map(is_number, cells)) > len(cells) else is_value
@@ -135,7 +104,7 @@ def _value_columns(rows: Sequence[Row]) -> ValueColumns:
 
 def _count_cells(row: Row, value_columns: ValueColumns) -> tuple[int, int]:
     """Count the row's cells in the value columns that are values, and those that are text."""
-    cells = {place: cell for place in value_columns if not is_missing(cell := _cell(row, place))}
+    cells = {place: cell for place in value_columns if not is_missing(cell := cell_at(row, place))}
     values = sum(value_columns[place](cell) for place, cell in cells.items())
     return values, len(cells) - values
 
@@ -145,12 +114,25 @@ def _starts_with_time_name(row: Row) -> bool:
     return isinstance(row[0], str) and time_role(row[0]) is not None
 
 
+def _is_metadata(row: Row) -> bool:
+    """Tell whether a row gives the columns' units, formats or the like, and not their names."""
+    texts = [as_text(cell) for cell in row if cell != ""]
+    if len(texts) > 1 and all(map(_FORMAT.fullmatch, texts)):
+        return True
+    key = as_text(row[0])
+    return len(row) > 1 and (key.endswith(":") or _METADATA.fullmatch(key) is not None)
+
+
 def _first_data_row(
     rows: Sequence[Row], numbers: Sequence[int], value_columns: ValueColumns
 ) -> int:
     counts = [_count_cells(row, value_columns) for row in rows[:400]]
     named = [_starts_with_time_name(row) for row in rows[:400]]
-    clean = [place for place, (values, texts) in enumerate(counts) if values and not texts]
+    clean = [
+        place
+        for place, (values, texts) in enumerate(counts)
+        if values and not texts and not _is_metadata(rows[place])
+    ]
     start = clean[0] if clean else next((at for at, row in enumerate(counts) if row[0]), 0)
     # A line of a title block, such as "Rows,60", can pass for data. The header then follows it.
     for place in range(start + 1, min(start + 20, len(counts) - 1)):
@@ -166,10 +148,18 @@ def _first_data_row(
     while start and not named[start - 1]:
         values, texts = counts[start - 1]
         spoilt = start > 1 and _SPOILT.fullmatch(
-            as_text(_cell(rows[start - 1], min(value_columns)))
+            as_text(cell_at(rows[start - 1], min(value_columns)))
         )
         dashes = len(rows[start - 1]) > 1 and all(map(is_missing, rows[start - 1]))
-        if dashes or (texts and not values and not spoilt):
+        # A word in place of the time, as in "Latitude,52.1", describes the columns.
+        key = as_text(rows[start - 1][0])
+        worded = value_columns.get(0) is is_value and not (is_missing(key) or re.search(r"\d", key))
+        if (
+            dashes
+            or worded
+            or _is_metadata(rows[start - 1])
+            or (texts and not values and not spoilt)
+        ):
             break
         start -= 1
     return start
@@ -183,33 +173,42 @@ def _header_rows(
     value_columns: ValueColumns,
 ) -> dict[int, Row]:
     """Return the rows of labels by row number, with the likeliest to name the columns first."""
-    width = Counter(map(_extent, body[:200])).most_common(1)[0][0]
+    width = usual_extent(body)
     # R and pandas may write no name above their row labels.
     labelled = grid.delimiter not in (",", None) or all(
         row[0] == str(count) and not as_text(row[-1]).isdecimal()
         for count, row in enumerate(body[:20], 1)
     )
     found = {}
-    for number, row in list(zip(numbers, above, strict=False))[-3:]:
-        if _extent(row) == len(row) == width - 1 and labelled and _counts_rows(body):
+    for number, row in list(zip(numbers, above, strict=False))[-_ROWS_OF_LABELS:]:
+        if extent(row) == len(row) == width - 1 and labelled and _counts_rows(body):
             row = ("", *row)
-        spare = grid.delimiter == " " and len(row) > width
-        covers = sum(_cell(row, place) == "" for place in value_columns if place) <= width // 4
+        spare = grid.delimiter == SPACES and len(row) > width
+        covers = sum(cell_at(row, place) == "" for place in value_columns if place) <= width // 4
         # Unquoted commas in numbers make the rows longer than their header.
         outgrown = (
-            grid.delimiter == "," and 1 < _extent(row) == len(row) and _starts_with_time_name(row)
+            grid.delimiter == "," and 1 < extent(row) == len(row) and _starts_with_time_name(row)
         )
         if (covers and not spare) or outgrown:
             found[number] = row
     if not found and not above:
         before = [number for number in grid.comments if number < numbers[0]]
-        if before and _extent(comment := grid.comments[before[-1]]) == width:
+        if before and extent(comment := grid.comments[before[-1]]) == width:
             found[before[-1]] = comment
+
+    # The names are in one of the last rows, unless those only describe the columns.
+    nearest = [n for n, row in zip(numbers, above, strict=False) if not _is_metadata(row)][-3:]
+    if not found.keys() & nearest:
+        found = {
+            number: row
+            for number, row in found.items()
+            if number in numbers[: len(above)][-3:] or not above
+        }
 
     def merit(number: int) -> tuple[int, ...]:
         texts = [as_text(cell) for cell in found[number]]
         names = {text for text in texts if not _UNIT.fullmatch(text) and not is_value(text)}
-        return len(names), any(map(time_role, names)), number
+        return number in nearest, len(names), any(map(time_role, names)), number
 
     return {number: found[number] for number in sorted(found, key=merit, reverse=True)}
 
@@ -219,42 +218,11 @@ def _counts_rows(body: Sequence[Row]) -> bool:
     return all(map(is_date, firsts)) or all(map(str.isdecimal, firsts))
 
 
-def _columns(
-    grid: Grid, body: Sequence[Row], numbers: Sequence[int], labels: Sequence[Row]
-) -> tuple[Column, ...]:
-    lengths = Counter(map(len, body))
-    usual = lengths.most_common(1)[0][0]
-    width = len(labels[0]) if labels else usual
-    if grid.delimiter is not None and set(lengths) != {width}:
-        for number, row in zip(numbers, body, strict=True):
-            # Between spaces, nothing shows which cell of a short row is the empty one.
-            if _extent(row) > width or (grid.delimiter == " " and 1 < len(row) < usual):
-                raise InputError(
-                    f"{grid.source}, row {number}: {_shown(row)} has {len(row)} cells where the "
-                    f"table has {width}. Each row needs one cell for each column: write NA for a "
-                    "missing value, and put quotes around a cell that holds the separator."
-                )
-    cells = np.full((len(body), max(lengths)), "", object)
-    if len(lengths) == 1:
-        cells[:] = body
-    else:
-        for place, row in enumerate(body):
-            cells[place, : len(row)] = row
-    rows = np.array(numbers)
-    columns: list[Column] = []
-    for place in range(cells.shape[1]):
-        name, *aliases = [one_line(as_text(_cell(row, place))) for row in labels] or [""]
-        if name or (cells[:, place] != "").any():
-            name = name or f"{UNNAMED} {len(columns) + 1}"
-            columns.append(Column(name, cells[:, place], rows, grid.source, tuple(aliases)))
-    return tuple(columns)
-
-
 def _is_footer(row: Row, value_columns: ValueColumns) -> bool:
     label = next((cell for cell in row if cell != ""), "")
     if isinstance(label, str) and _TOTAL.fullmatch(label):
         return True
     values, texts = _count_cells(row, value_columns)
     return not values and (
-        texts > 0 or (not is_missing(label) and _extent(row) <= min(value_columns))
+        texts > 0 or (not is_missing(label) and extent(row) <= min(value_columns))
     )
