@@ -31,7 +31,7 @@ def simulate(
     n : int
         The length of a series.
     d : float, default 0.0
-        The memory parameter, from -2.5 to 3.5.
+        The memory parameter, from -2.5 (or -3.5 for type II) to 3.5.
     seed : int or numpy.random.Generator, default None
         With a number, row r is replication r of a study with this seed. With a generator, the
         series is drawn from it. Without either, each call differs; but inside a function that a

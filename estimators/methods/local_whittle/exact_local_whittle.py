@@ -101,12 +101,12 @@ def _minimum(series: Floats, center: float, bandwidth: int, weight: str) -> tupl
     """
     size, n = series.shape
     first = series[:, 0] if weight == "moving" else np.zeros(size)
-    # Remove the mu that holds at the centre now, so that large terms do not cancel later.
+    # Remove the mean that holds at the centre now, so that large terms do not cancel later.
     removed = float(center > 0.6)
     rows = np.vstack([series - removed * first[:, None], np.ones(n)])
     coefficients = _chebyshev_coefficients(rows, center, bandwidth)
     own, constant = coefficients[:-1], coefficients[-1]
-    # The periodogram's sum is a quadratic form in the Chebyshev polynomials and the mu.
+    # The periodogram's sum is a quadratic form in the Chebyshev polynomials and the mean, mu.
     squares, crosses, constants = own @ own.mT, own @ constant.T, constant @ constant.T
     mean_log_frequency = np.log(2 * np.pi * np.arange(1, bandwidth + 1) / n).mean()
 
@@ -129,9 +129,10 @@ def _minimum(series: Floats, center: float, bandwidth: int, weight: str) -> tupl
 
 
 def _chebyshev_coefficients(series: Floats, center: float, bandwidth: int) -> Floats:
-    """Expand the low Fourier coefficients of ``(1 - B)^d series`` in powers of 2 (d - center).
+    """Expand the low Fourier coefficients of ``(1 - B)^d series`` in Chebyshev polynomials.
 
-    The shape is (series, degree + 1, 2 bandwidth), real and imaginary parts side by side.
+    Their argument is 2 (d - center). The shape is (series, degree + 1, 2 bandwidth), with real and
+    imaginary parts side by side.
     """
     from scipy import fft
 

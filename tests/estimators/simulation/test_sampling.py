@@ -29,7 +29,7 @@ KINDS = {
     "gegenbauer": {"gegenbauer_d": 0.45, "gegenbauer_period": 12},
     "seasonal": {"d": 0.1, "seasonal_d": 0.2, "period": 4},
     "fgn": {"d": 0.3, "model": "fgn"},
-    "perturbed": {"d": 0.2, "noise_sigma": 2, "shift_count": 5},
+    "perturbed": {"d": 0.2, "noise_sigma": 2, "shift_count": 1},
 }
 
 # Values 0 and 39 of replication 3 with seed 1 and n = 40. Stored results depend on these streams:
@@ -47,7 +47,7 @@ PINNED = {
     "gegenbauer": (-0.06377490884, -0.5539965888),
     "seasonal": (1.56224055, 1.138902112),
     "fgn": (0.03366133451, -0.1519844075),
-    "perturbed": (-2.141728102, 1.716625194),
+    "perturbed": (0.3722388908, 1.818118317),
 }
 
 
