@@ -136,7 +136,7 @@ def plot_estimates(estimates: pd.DataFrame, level: float = 0.95) -> Figure:
     ----------
     estimates : DataFrame
         A row for each fit, with ``method``, ``d``, ``lower``, ``upper`` and ``status``, and
-        perhaps ``group``. `estimators.fit_many` returns such a table.
+        perhaps ``group``.
     level : float, default 0.95
         The confidence level of the intervals, for the label of the axis.
 
@@ -147,9 +147,8 @@ def plot_estimates(estimates: pd.DataFrame, level: float = 0.95) -> Figure:
 
     Examples
     --------
-    >>> import estimators
-    >>> panel = np.random.default_rng(1).normal(size=(3, 100))
-    >>> plot_estimates(estimators.fit_many(panel, "gph")).axes[0].get_xlabel()
+    >>> row = {"method": "gph", "d": 0.3, "lower": 0.1, "upper": 0.5, "status": "ok"}
+    >>> plot_estimates(pd.DataFrame([row])).axes[0].get_xlabel()
     '$d$, with 95% intervals'
     """
     count = len(estimates)
