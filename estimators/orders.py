@@ -7,6 +7,8 @@ from pydantic import BeforeValidator, Field, model_validator
 from estimators.options import Options
 
 _MOST_TERMS = 24
+MOST_SELECTED = 6
+"""The highest AR or MA order that can be chosen by an information criterion."""
 
 
 def _as_lags(value: Any) -> Any:

@@ -21,6 +21,10 @@ class Model(Protocol):
     def params(self) -> Mapping[str, float]:
         """The estimates by name."""
 
+    @property
+    def parameter_count(self) -> int:
+        """The number of free parameters."""
+
     def simulate(
         self, size: int, generator: np.random.Generator, *, anchored: bool = True
     ) -> Floats:
@@ -206,9 +210,9 @@ class Estimates:
     diagnostics
         Other numbers about each fit, such as the count of passes, or a test's ``statistic`` and
         ``p_value``.
-    model, posterior, modes
-        Given a row, its fitted model, its draws, or its criterion's local maxima. Needed only when
-        ``Batch.detailed`` is set.
+    model, posterior, modes, orders
+        Given a row, its fitted model, its draws, its criterion's local maxima, or the orders that
+        were compared. Needed only when ``Batch.detailed`` is set.
 
     Examples
     --------
@@ -225,6 +229,7 @@ class Estimates:
     model: Callable[[int], Model] | None = None
     posterior: Callable[[int], Draws] | None = None
     modes: Callable[[int], tuple[dict[str, float], ...]] | None = None
+    orders: Callable[[int], tuple[dict[str, Any], ...]] | None = None
 
     @classmethod
     def of(
@@ -414,7 +419,7 @@ class Estimates:
         >>> Estimates.failures(1, "too short").without_details().model is None
         True
         """
-        return replace(self, model=None, posterior=None, modes=None)
+        return replace(self, model=None, posterior=None, modes=None, orders=None)
 
 
 def gather(size: int, parts: Sequence[tuple[Integers, Estimates, Integers]]) -> Estimates:
@@ -476,4 +481,5 @@ def gather(size: int, parts: Sequence[tuple[Integers, Estimates, Integers]]) -> 
         lookup("model"),
         lookup("posterior"),
         lookup("modes"),
+        lookup("orders"),
     )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, cast
@@ -30,20 +31,60 @@ class Fit(FitRecord):
     params
         ``d``, ``ar1``, ``const``, ... each with its estimate, se, lower and upper.
     diagnostics
-        Other numbers about the fit, such as a bandwidth or the count of passes.
+        Other numbers about the fit, such as a bandwidth or the count of passes. With
+        ``select`` they include the chosen orders, ``p`` and ``q``.
     modes
-        With ARMA terms, the local maxima that the search found, highest first.
+        With ARMA terms, the local maxima that the search found, each with its ``loglik`` and its
+        share of the ``weight``. The estimate comes first.
     model
         Residuals, forecasts, spectra and the rest, after an exact likelihood fit.
     posterior
         The draws, after a ``bayes`` fit.
+    orders
+        With ``select``, a row for each model that was compared, with the columns that
+        `estimators.select_order` describes. The fit is the row of the least criterion.
+
+    Examples
+    --------
+    >>> import estimators, sim
+    >>> fit = estimators.fit(sim.simulate(n=200, d=0.3, seed=1), "exact")
+    >>> fit.status, list(fit.params)
+    ('ok', ['d', 'const', 'sigma2'])
+    >>> fit.lower < 0.3 < fit.upper
+    True
     """
 
     @classmethod
     def from_row(
         cls, estimates: Estimates, method: str, options: Mapping[str, Any], n: int, level: float
     ) -> Fit:
-        """Build the fit from the first row of a batch's estimates."""
+        """Build the fit from the first row of a batch's estimates.
+
+        Parameters
+        ----------
+        estimates : Estimates
+            What the method returned.
+        method : str
+            The method's name.
+        options : mapping
+            Its options, with the defaults filled in.
+        n : int
+            The number of observations.
+        level : float
+            The confidence level of the intervals.
+
+        Returns
+        -------
+        Fit
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> from estimators.result import Parameter
+        >>> estimates = Estimates.of({"d": Parameter.wald(np.array([0.3]), 0.1, 0.95)})
+        >>> round(Fit.from_row(estimates, "mine", {}, 100, 0.95).upper, 3)
+        0.496
+        """
         params = {
             name: Coefficient(
                 estimate=float(values.estimate[0]),
@@ -71,8 +112,37 @@ class Fit(FitRecord):
             modes=(estimates.modes(0) if estimates.modes else None) or (),
             model=cast("FittedModel", estimates.model(0)) if estimates.model else None,
             posterior=cast("Posterior", estimates.posterior(0)) if estimates.posterior else None,
+            orders=estimates.orders(0) if estimates.orders else (),
         )
 
+    @property
+    def p(self) -> int:
+        """The AR order of the fitted model, whether it was given or chosen."""
+        return self._longest_lag("ar")
+
+    @property
+    def q(self) -> int:
+        """The MA order of the fitted model, whether it was given or chosen."""
+        return self._longest_lag("ma")
+
+    def _longest_lag(self, kind: str) -> int:
+        found = (re.fullmatch(rf"{kind}(\d+)", name) for name in self.params)
+        return max((int(match[1]) for match in found if match), default=0)
+
     def summary(self) -> str:
-        """Return the coefficient table as text, with facts about the fit and notes on it."""
+        """Return the coefficient table as text, with facts about the fit and notes on it.
+
+        After an exact fit the facts include the Ljung-Box check of the residuals. With ARMA terms
+        the notes give the likelihood-ratio set of d, and each mode's share of the weight.
+
+        Returns
+        -------
+        str
+
+        Examples
+        --------
+        >>> import estimators, sim
+        >>> estimators.fit(sim.simulate(n=200, d=0.3, seed=1)).summary().split()[:2]
+        ['Method:', 'bfr']
+        """
         return coefficient_table(self)

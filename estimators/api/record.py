@@ -41,3 +41,4 @@ class FitRecord:
     modes: tuple[dict[str, float], ...] = ()
     model: FittedModel | None = field(default=None, repr=False, compare=False)
     posterior: Posterior | None = field(default=None, repr=False, compare=False)
+    orders: tuple[dict[str, Any], ...] = field(default=(), repr=False)

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import math
-from itertools import product
 from typing import TYPE_CHECKING, Any
 
 from numpy.typing import ArrayLike
@@ -20,48 +18,48 @@ def select_order(
     """Fit every ARFIMA(p, d, q) up to the given orders by exact maximum likelihood.
 
     Likelihoods compare only at one bound on d. Unless `d_max` is given, it is the bound that
-    ``bnd`` chooses without ARMA terms.
+    ``bnd`` chooses without ARMA terms. To get the best model's fit as well as this table, give
+    ``select`` to `estimators.fit`.
 
     Parameters
     ----------
-    y, regressors, **options
-        As for ``fit(y, "exact")``.
+    y : array_like
+        The series, oldest value first.
+    max_p : int, default 2
+        The highest AR order, at most 6.
+    max_q : int, default 2
+        The highest MA order, at most 6.
+    regressors : DataFrame, mapping or array, default None
+        As for `estimators.fit`.
+    **options
+        Options of the method ``exact``.
 
     Returns
     -------
     DataFrame
         A row for each model: ``p``, ``q``, ``d_max``, ``d``, ``se``, ``loglik``, ``parameters``,
         ``aic``, ``bic``, ``hqic`` and ``status``. The smallest criterion is the best.
+
+    Examples
+    --------
+    >>> import estimators, sim
+    >>> y = sim.simulate(n=300, d=0.2, ma=[0.6], seed=1)
+    >>> table = estimators.select_order(y, 1, 1, d_max=1.5)
+    >>> table.loc[table["bic"].idxmin(), ["p", "q"]].tolist()
+    [0, 1]
     """
     import pandas as pd
 
-    if not (0 <= max_p <= 6 and 0 <= max_q <= 6):
-        raise ValueError(f"max_p = {max_p} and max_q = {max_q} must each be from 0 to 6.")
-    if fixed := options.keys() & {"p", "q", "ar_lags", "ma_lags", "start"}:
-        raise ValueError(f"The orders are being chosen, so leave out {', '.join(sorted(fixed))}.")
-    if options.get("criterion", "ml") != "ml":
-        raise ValueError("Information criteria need criterion: ml.")
-    if "d_max" not in options and not options.get("smemory"):
-        mean = {name: options[name] for name in ("constant", "trend") if name in options}
-        options["d_max"] = fit(y, "bnd", regressors=regressors, **mean).d_max
-    rows = []
-    for p, q in product(range(max_p + 1), range(max_q + 1)):
-        result = fit(y, "exact", regressors=regressors, p=p, q=q, **options)
-        if (model := result.model) is not None:
-            penalty = math.log(math.log(result.n - model.differences)) * model.parameter_count
-            rows.append(
-                {
-                    "p": p,
-                    "q": q,
-                    "d_max": result.d_max,
-                    "d": result.d,
-                    "se": result.se,
-                    "loglik": result.loglik,
-                    "parameters": model.parameter_count,
-                    "aic": model.aic,
-                    "bic": model.bic,
-                    "hqic": 2 * (penalty - result.loglik),
-                    "status": result.status,
-                }
-            )
-    return pd.DataFrame(rows)
+    options = {"select": "bic", **options, "max_p": max_p, "max_q": max_q}
+    options = with_common_bound(y, regressors, options)
+    return pd.DataFrame(fit(y, "exact", regressors=regressors, **options).orders)
+
+
+def with_common_bound(y: ArrayLike, regressors: Any, options: dict[str, Any]) -> dict[str, Any]:
+    """Unless the options have a bound, add the one that ``bnd`` chooses without ARMA terms."""
+    if "d_max" in options or options.get("smemory"):
+        return options
+    kept = {
+        name: options[name] for name in ("constant", "trend", "allow_missing") if name in options
+    }
+    return {**options, "d_max": fit(y, "bnd", regressors=regressors, **kept).d_max}

@@ -138,6 +138,10 @@ def fit_shared(series: Any, method: str = "bfr", *, level: float = 0.95, **optio
     parsed = chosen.parse(options)
     if not chosen.has_exact_likelihood(parsed):
         raise ValueError("A shared d needs the exact likelihood: use exact, bnd, bfr or reml.")
+    if parsed.select:
+        raise ValueError(
+            "A shared d needs the same orders for every series. Give p and q, not select."
+        )
     if parsed.interval == "bootstrap" or parsed.covariance != "oim":
         raise ValueError("A shared d has Wald and profile intervals only, on the oim covariance.")
     named = {

@@ -9,7 +9,7 @@ from typing import Annotated, Any, Literal, Self, TypeVar
 from pydantic import BeforeValidator, Field, model_validator
 
 from estimators.likelihood.constraints import parse_equations, parse_values
-from estimators.orders import ModeRule, OrderOptions
+from estimators.orders import MOST_SELECTED, ModeRule, OrderOptions
 from estimators.support.spelling import suggestion
 
 HIGHEST_BOUND = 5.5
@@ -42,6 +42,28 @@ class SearchOptions(OrderOptions):
     )
     max_iterations: int = Field(100, ge=0, le=10_000, description="Most Newton steps from a start")
     mode: ModeRule = "probable"
+    select: Literal["aic", "bic", "hqic"] | None = Field(
+        None, description="Choose the orders p and q of each series by this criterion"
+    )
+    max_p: int = Field(2, ge=0, le=MOST_SELECTED, description="Highest AR order that select tries")
+    max_q: int = Field(2, ge=0, le=MOST_SELECTED, description="Highest MA order that select tries")
+
+    @model_validator(mode="after")
+    def _check_selection(self) -> Self:
+        if self.select and self.longest_lag:
+            raise ValueError("select chooses the orders, so leave out p, q, ar_lags and ma_lags")
+        if not self.select and (self.max_p, self.max_q) != (2, 2):
+            raise ValueError("max_p and max_q need select: aic, bic or hqic")
+        return self
+
+    def with_orders(self, p: int, q: int) -> Self:
+        """Return these options with given orders, in place of a choice of them."""
+        return self.model_copy(update={"p": p, "q": q, "select": None, "max_p": 2, "max_q": 2})
+
+    @property
+    def largest(self) -> Self:
+        """The options of the largest model that may be fitted."""
+        return self.with_orders(self.max_p, self.max_q) if self.select else self
 
 
 class BoundOptions(SearchOptions):
@@ -56,6 +78,11 @@ class BoundOptions(SearchOptions):
                 f"d_min = {self.d_min:g} must be more than 2 delta below d_max = {self.d_max:g}"
             )
         return self
+
+    @property
+    def difference_count(self) -> int:
+        """The number of differences that the likelihood is of."""
+        return differences_below(self.d_max)
 
 
 class RegressionOptions(SearchOptions):
@@ -86,6 +113,10 @@ class RegressionOptions(SearchOptions):
     def _check_inference(self) -> Self:
         if self.criterion != "ml" and self.covariance != "oim":
             raise ValueError(f"covariance: {self.covariance} needs criterion: ml")
+        if self.select and self.criterion == "mpl":
+            raise ValueError("select compares likelihoods, so it needs criterion: ml or reml")
+        if self.select and self.start:
+            raise ValueError("select chooses the orders, so leave out start")
         names = {name for equation in parse_equations(self.constraints) for name in equation.terms}
         if self.interval == "profile" and "d" in names:
             raise ValueError("interval: profile needs a d that is in no constraint")

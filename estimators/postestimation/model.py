@@ -13,13 +13,13 @@ from numpy.typing import ArrayLike
 
 from estimators.batch import Batch
 from estimators.likelihood import search as general
-from estimators.likelihood.constraints import solve_constraints
 from estimators.likelihood.design import Design, design_for
 from estimators.likelihood.options import ExactOptions, differences_below
 from estimators.likelihood.restricted import ExactLikelihood, stationary_differences
 from estimators.model import filters
 from estimators.optimize.criterion import for_rows
 from estimators.optimize.profiles import profile
+from estimators.postestimation.checks import ResidualCheck, ljung_box, usual_lags
 from estimators.postestimation.forecast import Forecast, check_steps, forecast_series
 from estimators.postestimation.innovations import RegressionErrors
 from estimators.postestimation.parameters import EstimatedParameters
@@ -104,8 +104,10 @@ class FittedModel(EstimatedParameters):
 
     @property
     def parameter_count(self) -> int:
-        """The number of parameters that were free, sigma2 among them."""
-        return len(solve_constraints(self._options.all_constraints, list(self.params))[2])
+        """The number of parameters that were free in the likelihood, sigma2 among them."""
+        likelihood = self._likelihood
+        free = len(likelihood.space.free) + likelihood.coefficient_count
+        return free + (likelihood.fixed_variance is None)
 
     @property
     def aic(self) -> float:
@@ -191,6 +193,39 @@ class FittedModel(EstimatedParameters):
         }
         columns |= {"residual": residuals, "standardized": self.residuals(standardized=True)}
         return pd.DataFrame(columns, self.index)
+
+    def residual_check(self, lags: int | None = None) -> ResidualCheck:
+        """Test the standardised residuals for autocorrelation, by Ljung and Box's statistic.
+
+        Parameters
+        ----------
+        lags : int, default None
+            How many autocorrelations to test. By default 12, or a fifth of a short series, and one
+            more for each free AR or MA coefficient.
+
+        Returns
+        -------
+        ResidualCheck
+            The `statistic`, its `df` and its `p_value`. The degrees of freedom are the lags less
+            the free parameters among d and the ARMA coefficients; with none left, it is NaN.
+
+        Examples
+        --------
+        >>> import estimators, sim
+        >>> y = sim.simulate(n=300, d=0.2, ma=[0.8], seed=1)
+        >>> estimators.fit(y).model.residual_check().p_value < 0.01
+        True
+        """
+        fitted = len(self._likelihood.space.free)
+        if lags is None:
+            lags = usual_lags(self.n_obs, fitted)
+        elif not 0 < lags < self.n_obs:
+            raise ValueError(f"lags = {lags} must be from 1 to {self.n_obs - 1}.")
+        return ljung_box(self._standardized_residuals, lags, fitted)
+
+    @cached_property
+    def _standardized_residuals(self) -> Floats:
+        return np.asarray(self.residuals(standardized=True))
 
     def fractional_difference(self) -> Floats:
         """Apply ``(1 - B)^d`` to the series less its mean, taking earlier values as zero.

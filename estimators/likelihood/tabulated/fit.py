@@ -77,7 +77,7 @@ def applies(batch: Batch, options: ExactOptions) -> bool:
         and options.d_max >= 0
         and (options.constant or options.criterion != "mpl")
         and options.max_iterations >= 10
-        and not (options.longest_lag or options.all_constraints or options.start)
+        and not (options.longest_lag or options.select or options.all_constraints or options.start)
     )
 
 

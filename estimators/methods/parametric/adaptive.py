@@ -19,6 +19,7 @@ from estimators.method import Method
 from estimators.methods.parametric import debiased_whittle, exact, whittle
 from estimators.methods.parametric.bounds import USUAL_EPSILON, BoundChoice, buffer_for
 from estimators.methods.parametric.intervals import with_intervals
+from estimators.methods.parametric.selection import winners_rising
 from estimators.orders import MODE_CORRECTION, mode_version
 from estimators.postestimation.forecast import forecasting
 from estimators.result import Estimates
@@ -84,6 +85,8 @@ class BndOptions(AdaptiveOptions):
     def _check_likelihood(self) -> Self:
         if self.scale != "profiled" and self.likelihood != "whittle":
             raise ValueError("scale needs likelihood: whittle")
+        if self.scale != "profiled" and self.select:
+            raise ValueError("select compares likelihoods, so it needs scale: profiled")
         if self.likelihood != "exact":
             for name, field in RegressionOptions.model_fields.items():
                 if name not in SearchOptions.model_fields and getattr(self, name) != field.default:
@@ -126,7 +129,9 @@ def bound_choice(
     """Set up the choice of a bound. Each takes a difference, so a short series has fewer."""
     count = min(options.highest_bound - options.first_bound, n - _shortest(options))
     bounds = [options.first_bound + k for k in range(max(0, int(count)) + 1)]
-    ar_names = options.term_names[: len(options.ar_terms)] if options.mode == "probable" else []
+    ar_names = (
+        [f"ar{lag}" for lag in options.largest.ar_terms] if options.mode == "probable" else []
+    )
     return BoundChoice(bounds, options.margin, ar_names, rising, fit)
 
 
@@ -138,15 +143,22 @@ def _wald_fit(batch: Batch, options: AdaptiveOptions) -> Estimates:
     # The fast path fits a whole batch at once, and shares that with other methods.
     whole = isinstance(first, ExactOptions) and tabulated.applies(batch, first)
 
-    def select(rows: Integers) -> tuple[Batch, Integers]:
-        return (batch, rows) if whole else (batch.take(rows), np.arange(len(rows)))
+    # The check at a bound needs the orders that are chosen there, so it has fitted its rows.
+    fitted: dict[float, Integers] = {}
+
+    def take(rows: Integers, bound: float) -> tuple[Batch, Integers]:
+        among = np.arange(batch.size) if whole else fitted.get(bound, rows)
+        return batch.take(among), np.searchsorted(among, rows)
 
     def rising_at(rows: Integers, bound: float) -> Flags:
-        part, places = select(rows)
-        return rising(part, options.at(bound))[places]
+        (part, places), bounded = take(rows, bound), options.at(bound)
+        if not options.select:
+            return rising(part, bounded)[places]
+        fitted[bound] = rows
+        return winners_rising(part, bounded, estimate(part, bounded), rising)
 
     def fit_at(rows: Integers, bound: float) -> tuple[Estimates, Integers]:
-        part, places = select(rows)
+        part, places = take(rows, bound)
         return estimate(part, options.at(bound)), places
 
     choice = bound_choice(
@@ -165,7 +177,7 @@ def _shortest(options: AdaptiveOptions) -> int:
 
 def _seconds(n: int, options: AdaptiveOptions) -> float:
     return options.method.seconds(n, options.at(options.first_bound)) * (
-        3 if options.longest_lag else 1
+        3 if options.largest.longest_lag else 1
     )
 
 

@@ -76,8 +76,10 @@ class BoundChoice:
 
         The sum of their standard errors is at least the standard error of their sum.
         """
-        terms = [estimates.params[name] for name in self.ar_names]
-        reach = np.sum([term.estimate + USUAL_BUFFER * term.se for term in terms], axis=0)
+        reach = np.zeros(len(estimates))
+        # Where the orders are chosen, a term that was left out is absent or NaN.
+        for term in filter(None, map(estimates.params.get, self.ar_names)):
+            reach += np.where(np.isnan(term.estimate), 0, term.estimate + USUAL_BUFFER * term.se)
         return ~(reach < 1)
 
     def _lies_above(self, rows: Integers, bound: float) -> Flags:

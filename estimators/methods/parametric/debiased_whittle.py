@@ -13,6 +13,7 @@ from estimators.likelihood.spectral import WhittleLikelihood
 from estimators.likelihood.starts import arma_starts, pilot
 from estimators.method import Method
 from estimators.methods.parametric.boundary import flag_boundary, rising_near_estimate
+from estimators.methods.parametric.selection import selecting
 from estimators.methods.parametric.whittle import (
     PeriodogramOptions,
     differenced_likelihood,
@@ -127,6 +128,7 @@ def rising(batch: Batch, options: DebiasedOptions) -> Flags:
     return is_rising(likelihood, replace(space, d_max=options.d_max), starts, options.delta)
 
 
+@selecting
 def estimate(batch: Batch, options: DebiasedOptions) -> Estimates:
     """Fit each series of a batch."""
     likelihood, space, starts = _problem(batch, options)
@@ -143,7 +145,7 @@ def estimate(batch: Batch, options: DebiasedOptions) -> Estimates:
 
 
 def seconds(n: int, options: PeriodogramOptions) -> float:
-    return 4e-7 * n + len(options.term_names) ** 2 * (3e-4 + 6e-6 * n)
+    return 4e-7 * n + len(options.largest.term_names) ** 2 * (3e-4 + 6e-6 * n)
 
 
 DEBIASED_WHITTLE = Method(

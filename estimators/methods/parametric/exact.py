@@ -19,6 +19,7 @@ from estimators.methods.parametric.boundary import (
     rising_near_estimate,
 )
 from estimators.methods.parametric.intervals import with_intervals
+from estimators.methods.parametric.selection import selecting
 from estimators.optimize.profiles import is_rising
 from estimators.optimize.reporting import annotate, wald_parameters
 from estimators.orders import MODE_CORRECTION, mode_version
@@ -34,6 +35,7 @@ def estimate(batch: Batch, options: ExactOptions) -> Estimates:
     return with_intervals(wald_fit(batch, options), batch, options, wald_fit)
 
 
+@selecting
 def wald_fit(batch: Batch, options: ExactOptions) -> Estimates:
     """Fit each series with Wald intervals, whatever intervals the options ask for."""
     return batch.shared(("exact", options), lambda: _wald_fit(batch, options))
@@ -145,17 +147,18 @@ def _assemble(
 
 
 def _shortest(options: ExactOptions) -> int:
+    options = options.largest
     parameters = len(options.term_names) + options.trend
     return max(8 + parameters, options.longest_lag + 2) + differences_below(options.d_max)
 
 
 def _longest(options: ExactOptions) -> int:
     """Limit the length more with ARMA terms, since residuals and forecasts then take n^2 steps."""
-    return 100_000 if options.longest_lag else 5_000_000
+    return 100_000 if options.largest.longest_lag else 5_000_000
 
 
 def _seconds(n: int, options: ExactOptions) -> float:
-    if terms := len(options.term_names):
+    if terms := len(options.largest.term_names):
         once = terms**2 * (1e-4 + 1.2e-6 * n)
     else:
         plain = n <= 20_000 and not options.trend and options.criterion == "ml"

@@ -11,6 +11,7 @@ from estimators.likelihood.options import ExactOptions, RegressionOptions, at_bo
 from estimators.likelihood.restricted import ExactLikelihood
 from estimators.likelihood.search import ratio_test
 from estimators.likelihood.tabulated import fit as tabulated
+from estimators.methods.parametric.selection import by_orders
 from estimators.result import Estimates, Parameter, Status
 from estimators.support.arrays import Floats, Integers
 
@@ -40,18 +41,19 @@ def _profiled(
 ) -> Estimates:
     d = estimates.params["d"]
     lower, upper = d.lower.copy(), d.upper.copy()
-    for bound in np.unique(estimates.d_max[rows]).tolist():
-        group = rows[estimates.d_max[rows] == bound]
-        bounded = at_bound(options, ExactOptions, bound)
-        if tabulated.applies(batch, bounded):
-            fitted = tabulated.fit_tabulated(batch, bounded)
-            lower[group], upper[group] = fitted.lower[group], fitted.upper[group]
-            if not (group := group[~fitted.reliable[group]]).size:
-                continue
-        likelihood = ExactLikelihood(batch.take(group), bounded)
-        natural = [estimates.params[name].estimate[group] for name in likelihood.space.names]
-        test = ratio_test(likelihood, np.column_stack(natural), batch.level)
-        lower[group], upper[group] = test.interval()
+    for fixed, alike in by_orders(estimates, options, rows):
+        for bound in np.unique(estimates.d_max[alike]).tolist():
+            group = alike[estimates.d_max[alike] == bound]
+            bounded = at_bound(fixed, ExactOptions, bound)
+            if tabulated.applies(batch, bounded):
+                fitted = tabulated.fit_tabulated(batch, bounded)
+                lower[group], upper[group] = fitted.lower[group], fitted.upper[group]
+                if not (group := group[~fitted.reliable[group]]).size:
+                    continue
+            likelihood = ExactLikelihood(batch.take(group), bounded)
+            natural = [estimates.params[name].estimate[group] for name in likelihood.space.names]
+            test = ratio_test(likelihood, np.column_stack(natural), batch.level)
+            lower[group], upper[group] = test.interval()
     return replace(
         estimates, params={**estimates.params, "d": replace(d, lower=lower, upper=upper)}
     )

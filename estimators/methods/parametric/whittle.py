@@ -1,10 +1,10 @@
 """Whittle's frequency-domain approximation to the likelihood, below a bound on d."""
 
 from dataclasses import replace
-from typing import Literal
+from typing import Literal, Self
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from estimators.batch import Batch
 from estimators.likelihood.options import BoundOptions, differences_below
@@ -13,6 +13,7 @@ from estimators.likelihood.spectral import WhittleLikelihood
 from estimators.likelihood.starts import arma_starts
 from estimators.method import Method
 from estimators.methods.parametric.boundary import POLYNOMIAL, flag_boundary, rising_near_estimate
+from estimators.methods.parametric.selection import selecting
 from estimators.model.spectrum import log_difference_gain
 from estimators.optimize.coordinates import Space
 from estimators.optimize.modes import find_modes
@@ -47,11 +48,18 @@ class PeriodogramOptions(BoundOptions):
     @property
     def shortest(self) -> int:
         """The length of the shortest series that can be fitted."""
-        return max(8 + 2 * len(self.term_names), self.longest_lag + 2) + self.difference_count
+        model = self.largest
+        return max(8 + 2 * len(model.term_names), model.longest_lag + 2) + self.difference_count
 
 
 class WhittleOptions(PeriodogramOptions):
     scale: Scale = Field("profiled", description=SCALE)
+
+    @model_validator(mode="after")
+    def _check_scale(self) -> Self:
+        if self.select and self.scale != "profiled":
+            raise ValueError("select compares likelihoods, so it needs scale: profiled")
+        return self
 
 
 def differenced_likelihood(batch: Batch, differences: int) -> tuple[WhittleLikelihood, Floats]:
@@ -103,6 +111,7 @@ def rising(batch: Batch, options: WhittleOptions) -> Flags:
     return nearer > farther
 
 
+@selecting
 def estimate(batch: Batch, options: WhittleOptions) -> Estimates:
     """Fit each series of a batch."""
     likelihood, space, unit = _problem(batch, options)
@@ -149,7 +158,7 @@ def flag_empty_spectrum(estimates: Estimates, batch: Batch, differences: int) ->
 
 
 def seconds(n: int, options: BoundOptions) -> float:
-    terms = len(options.term_names)
+    terms = len(options.largest.term_names)
     return 3e-8 * n + terms**2 * (3e-4 + 1e-6 * n)
 
 
