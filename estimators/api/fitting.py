@@ -92,10 +92,10 @@ def fit(
     Examples
     --------
     >>> import estimators, sim
-    >>> y = sim.simulate(n=500, d=0.3, seed=1)
+    >>> y = sim.simulate(n=2000, d=0.3, seed=1)
     >>> result = estimators.fit(y)
     >>> result.status, round(result.d, 2), round(result.se, 2)
-    ('ok', 0.22, 0.04)
+    ('ok', 0.33, 0.02)
     >>> list(estimators.fit(y, "exact", trend=1).params)
     ['d', 'const', 'trend', 'sigma2']
     """

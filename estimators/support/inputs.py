@@ -96,7 +96,13 @@ def as_panel(panel: Any, allow_missing: bool = False) -> tuple[Floats, Labels, p
 
     Also return the labels of the times, and those of the series if they have any.
     """
-    if isinstance(panel, list | tuple) and panel and all(index_of(y) is not None for y in panel):
+    listed = panel if isinstance(panel, list | tuple) else ()
+    if len(lengths := {len(y) for y in listed if hasattr(y, "__len__")}) > 1:
+        raise ValueError(
+            f"The series of a panel must have one length, not {min(lengths)} to {max(lengths)}. "
+            "Fit them one by one, or pad them with NaN and give allow_missing=True."
+        )
+    if listed and all(index_of(y) is not None for y in listed):
         if not all(y.index.equals(panel[0].index) for y in panel):
             # Each series has its own dates, so they share no labels.
             rows = [

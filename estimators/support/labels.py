@@ -110,9 +110,17 @@ def as_dates(index: pd.Index | None) -> pd.Index | None:
         return None
     import pandas as pd
 
+    if index.nlevels > 1:
+        # One group of a long table has the group's name beside its dates.
+        varying = [
+            level
+            for k in range(index.nlevels)
+            if (level := index.get_level_values(k)).nunique() > 1
+        ]
+        return as_dates(varying[0]) if len(varying) == 1 else None
     if isinstance(index, pd.DatetimeIndex | pd.PeriodIndex):
         return index
-    if index.nlevels > 1 or index.dtype.kind in "biufc":
+    if index.dtype.kind in "biufc":
         return None
     kind = pd.api.types.infer_dtype(labels := index.astype(object))
     try:
@@ -159,7 +167,8 @@ def _spacing_warning(dates: pd.Index, timeline: Timeline, faults: Integers) -> s
         fix = "Keep one value for each time, as y.groupby(level=0).mean() does"
     elif timeline.positions() is None:
         places = faults[np.argsort(-abs(skipped - skipped.round()), kind="stable")]
-        what, fix = "an uneven step in time, between {0} and {1}", "Resample it at one frequency"
+        what = "an uneven step in time, between {0} and {1}"
+        fix = "Give it one frequency with resample or asfreq, and then use allow_missing=True"
     else:
         places = faults
         what = f"a gap in time of {skipped[0]:.0f} missing value(s), between {{0}} and {{1}}"

@@ -105,7 +105,11 @@ def _named(regressors: Any) -> list[tuple[str, Any]]:
 def _by_source(regressors: Any, names: list[str], count: int) -> dict[str, Any]:
     """Match new regressors to the fit's columns: by name if they have names, or else by place."""
     index = index_of(regressors)
-    is_row = index is not None and regressors.ndim == 1 and not set(names).isdisjoint(index)
+    # The row of a frame is labelled by its columns, whose names may be numbers.
+    labels = (
+        () if index is None or regressors.ndim > 1 else map(str, index) if count == 1 else index
+    )
+    is_row = not set(names).isdisjoint(labels)
     if names and (is_row or _has_names(regressors)):
         return {
             str(name): [column] if np.ndim(column) == 0 else column

@@ -44,7 +44,15 @@ def test_dates_are_sorted_filled_and_continued(dates):
     assert filled.model.forecast(3).index.equals(dates[N:])
 
 
-@pytest.mark.parametrize("spelling", [MONTHS.date, MONTHS.astype(str), MONTHS.strftime("%Y-%m")])
+@pytest.mark.parametrize(
+    "spelling",
+    [
+        MONTHS.date,
+        MONTHS.astype(str),
+        MONTHS.strftime("%Y-%m"),
+        pd.MultiIndex.from_product([["group"], MONTHS]),
+    ],
+)
 def test_other_spellings_of_dates_are_sorted_by_every_function(spelling):
     backwards = pd.Series(VALUES, spelling[:N])[::-1]
     shuffled = backwards.sample(frac=1, random_state=0)
@@ -107,5 +115,7 @@ def test_a_frame_with_dates_down_its_rows_has_a_series_in_each_column():
     assert estimators.fit_shared(frame).d == estimators.fit_shared(rows).d
     with pytest.warns(UserWarning, match="gap"):
         estimators.fit_shared(frame.drop(MONTHS[9]))
+    with pytest.raises(ValueError, match="one length, not 59 to 60"):
+        estimators.fit_many([frame.a, frame.b[1:]])
     with pytest.raises(ValueError, match="belong in the index"):
         estimators.fit_many(frame.reset_index())

@@ -40,6 +40,9 @@ def test_one_row_of_future_regressors_may_take_any_form():
         model.forecast(1, row.drop("z"))
     with pytest.raises(ValueError, match="has 1 values; it needs 2"):
         model.forecast(2, row)
+    numbered = pd.DataFrame(FRAME.to_numpy())
+    model = estimators.fit(Y, regressors=numbered[:60]).model
+    assert model.forecast(1, numbered.iloc[60][::-1]).mean == model.forecast(1, numbered[60:]).mean
 
 
 @pytest.mark.parametrize("method", ["exact", "bfr", "reml"])
