@@ -12,6 +12,7 @@ from sim.support.paths import local_path
 
 class _Command(click.Command):
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        ctx.meta["command"] = flags.command_without_orders(args)
         return super().parse_args(ctx, flags.repeat_set_flag(args))
 
 
@@ -43,7 +44,7 @@ class _Command(click.Command):
     "orders",
     callback=flags.read_orders,
     metavar="P,Q",
-    help="Tabulate all orders up to these, and fit those of the lowest BIC.",
+    help="Tabulate all orders up to these, and report the fit of the lowest BIC.",
 )
 @click.option(
     "--regressors",
@@ -234,6 +235,7 @@ def command(file: str, **given: Any) -> None:
         regression,
         given["allow_missing"],
     )
+    given["command"] = click.get_current_context().meta["command"]
     given["allow_missing"] = holes_allowed(given["methods"])
     given["test_options"] = options_by_test(read_settings(given["test_settings"], "--test-option"))
     implied = {

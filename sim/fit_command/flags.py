@@ -1,6 +1,7 @@
 """Read the values of ``sim fit``'s flags; most of these are callbacks for click."""
 
 import re
+import shlex
 from pathlib import Path
 
 import click
@@ -14,6 +15,10 @@ TABLES = (
 )
 LAYOUTS = ("columns", "months", "across", "lines")
 FREQUENCIES = ("year", "half", "quarter", "month", "week", "day")
+_GIVES_ORDERS = re.compile(
+    r"--(ar|ma|select-order)=|--set=\s*((p|q|(ar|ma).lags|max.[pq]|start)\s*=|criterion\s*=\s*mpl)",
+    re.IGNORECASE,
+)
 _TABLE = click.Choice(TABLES, case_sensitive=False)
 _DELIMITERS = {"comma": ",", "semicolon": ";", "tab": "\t", "\\t": "\t", "space": " ", "none": "\n"}
 _DECIMALS = {"point": ".", "comma": ",", ".": ".", ",": ","}
@@ -32,6 +37,17 @@ def repeat_set_flag(arguments: list[str]) -> list[str]:
             repeated.append("--set")
         repeated.append(argument)
     return repeated
+
+
+def command_without_orders(arguments: list[str]) -> str:
+    """Return the command line, less the flags and options that ``--select-order`` replaces."""
+    kept: list[str] = []
+    for argument in repeat_set_flag(arguments):
+        if kept and _GIVES_ORDERS.match(f"{kept[-1]}={argument}") and "=" not in kept[-1]:
+            kept.pop()
+        elif not _GIVES_ORDERS.match(argument):
+            kept.append(argument)
+    return shlex.join(["python", "-m", "sim", "fit", *kept])
 
 
 def read_lags(context: click.Context, option: click.Parameter, text: str | None) -> tuple[int, ...]:

@@ -4,13 +4,12 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 
-import pandas as pd
 from rich.console import Console
 from rich.progress import Progress
 
 import estimators
 from estimators import Fit
-from estimators.registry import get_method
+from estimators.api.selection import with_common_bound
 from sim.data.series import Unusable
 from sim.data.transform import Prepared
 from sim.fit_command.request import Request
@@ -22,14 +21,13 @@ class Outcome:
     """The result of one method on one series: its `fit`, or the cause of its `failure`.
 
     `data` is None for a fit that several series share, and for a group that gave no series.
-    `orders` is the order-selection table, and `group` the series' value in the ``--by`` column.
+    `group` is the series' value in the ``--by`` column.
     """
 
     method: str
     data: Prepared | None
     fit: Fit | None = None
     failure: str = ""
-    orders: pd.DataFrame | None = None
     group: str | None = None
 
 
@@ -72,19 +70,11 @@ def _single(
 ) -> Outcome:
     if isinstance(data, Unusable):
         return Outcome(method, None, failure=data.cause, group=data.group)
-    options, orders = dict(request.methods[method]), None
+    options = request.options(method)
     regressors = data.regressors or None
     try:
-        if request.orders:
-            exact = get_method("exact").options.model_fields.keys() - {"interval"}
-            common = {name: value for name, value in options.items() if name in exact}
-            orders = estimators.select_order(
-                data.values, *request.orders, regressors=regressors, **common
-            )
-            best = orders.loc[orders["bic"].idxmin()]
-            options |= {"p": int(best["p"]), "q": int(best["q"])}
-            if method == "exact":
-                options["d_max"] = float(best["d_max"])
+        if request.orders and method == "exact":
+            options = with_common_bound(data.values, regressors, options)
         fit = estimators.fit(
             data.values,
             method,
@@ -95,7 +85,7 @@ def _single(
         )
     except ValueError as error:
         return Outcome(method, data, failure=str(error), group=data.series.group)
-    return Outcome(method, data, fit, orders=orders, group=data.series.group)
+    return Outcome(method, data, fit, group=data.series.group)
 
 
 def _shared(groups: Sequence[Prepared | Unusable], request: Request) -> Outcome:

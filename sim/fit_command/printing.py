@@ -9,6 +9,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from estimators.api import notes
+from estimators.api.summary import coefficient_table
 from estimators.support.arrays import Floats
 from estimators.support.text import aligned
 from sim.data.transform import Prepared
@@ -19,6 +21,15 @@ from sim.fit_command.tables import TitledTable, fit_label, overview
 TablesByFit = Sequence[Mapping[str, TitledTable]]
 
 _WIDTH = 78
+# What is said in a table of several fits, in place of each one's own warnings.
+_WARNINGS = (
+    (notes.rivals, "a mode with another d has real weight; --show modes lists it"),
+    (
+        notes.misfits,
+        "the residuals fail the Ljung-Box check, so d may be biased; --select-order with one "
+        "method tries other AR and MA orders",
+    ),
+)
 
 
 def as_text(
@@ -27,7 +38,7 @@ def as_text(
     """Lay out the fits for a terminal. `tables` holds each outcome's tables, by name."""
     blocks = [_heading(panel, max(len(panel), len({outcome.group for outcome in outcomes})))]
     if len(outcomes) == 1 and (fit := outcomes[0].fit):
-        blocks.append(fit.summary())
+        blocks.append(coefficient_table(fit, request.command))
     else:
         blocks.append("\n".join(_comparison(outcomes, request)))
     for outcome, own in zip(outcomes, tables, strict=True):
@@ -99,6 +110,13 @@ def _comparison(outcomes: Sequence[Outcome], request: Request) -> Iterator[str]:
         if message:
             labels = ", ".join(_label(outcomes[row], request) for row in rows.index)
             yield fill(f"{labels}: {message}", _WIDTH, subsequent_indent="  ")
+    for applies, warning in _WARNINGS:
+        if labels := ", ".join(
+            _label(each, request) for each in outcomes if each.fit and applies(each.fit)
+        ):
+            yield fill(
+                f"{labels}: {warning}", _WIDTH, subsequent_indent="  ", break_on_hyphens=False
+            )
 
 
 def _frame_text(frame: pd.DataFrame) -> str:
@@ -138,13 +156,16 @@ def _record(outcome: Outcome, request: Request) -> dict[str, Any]:
         "modes": fit.modes,
     }
     if model := fit.model:
-        likelihood = fit.options["criterion"] == "ml"
+        likelihood = fit.options["criterion"] != "mpl"
         record |= {
             "aic": model.aic if likelihood else None,
             "bic": model.bic if likelihood else None,
             "wald": model.wald_test()._asdict(),
+            "residual_check": model.residual_check()._asdict(),
             "dropped": model.notes,
         }
+        if pieces := notes.ratio_set(fit):
+            record["likelihood_ratio_set"] = pieces
     if fit.posterior:
         record["convergence"] = fit.posterior.diagnostics().to_dict("index")
         if (shares := fit.posterior.model_probabilities()) is not None:

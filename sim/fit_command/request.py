@@ -35,6 +35,7 @@ class Request:
 
     `methods` holds each method's options. `tables` names the tables to print, and `files` pairs
     each table to save with its path. `test_options` holds the options of each test of memory.
+    `command` is the command line without its orders, for advice to build on.
     """
 
     methods: Mapping[str, Mapping[str, Any]]
@@ -47,11 +48,19 @@ class Request:
     tables: tuple[str, ...] = ()
     files: tuple[tuple[str, Path], ...] = ()
     test_options: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+    command: str = ""
 
     @property
     def compares(self) -> bool:
         """Whether several methods are fitted, as with ``--method all``."""
         return len(self.methods) > 1
+
+    def options(self, method: str) -> dict[str, Any]:
+        """Return a method's options, with those that ``--select-order`` stands for."""
+        if self.orders is None:
+            return dict(self.methods[method])
+        max_p, max_q = self.orders
+        return {"select": "bic", **self.methods[method], "max_p": max_p, "max_q": max_q}
 
 
 def holes_allowed(methods: Mapping[str, Mapping[str, Any]]) -> bool:

@@ -68,17 +68,24 @@ def _check(request: Request, names: list[str], selection: Selection, transform: 
     shown = "--method all" if request.compares else first.name
     for wrong, message in (
         (request.shared and not selection.by, "--shared-d needs groups: give --by COLUMN."),
-        (request.shared and not exact, "--shared-d needs --method exact, bnd or bfr."),
+        (request.shared and not exact, "--shared-d needs --method exact, bnd, bfr or reml."),
         (
             request.shared and (regressors or request.orders),
             "--shared-d takes no regressors, seasonal dummies or --select-order. For a trend give "
             "--set trend=1, and for seasons --deseasonalize.",
         ),
-        (request.orders and not exact, "--select-order needs --method exact, bnd or bfr."),
+        (
+            request.orders and (request.compares or "select" not in first.options.model_fields),
+            "--select-order needs one likelihood method: exact, bnd, bfr, reml or whittle.",
+        ),
+        (
+            request.orders and options.keys() & {"p", "q", "ar_lags", "ma_lags", "max_p", "max_q"},
+            "--select-order chooses the orders, so leave out --ar, --ma and options that set them.",
+        ),
         (
             regressors and not exact and not request.compares,
-            f"{shown} takes no regressors. Use --method exact, bnd or bfr, or remove a seasonal "
-            "cycle with --deseasonalize.",
+            f"{shown} takes no regressors. Use --method exact, bnd, bfr or reml, or remove a "
+            "seasonal cycle with --deseasonalize.",
         ),
         (
             transform.seasonal_window and not transform.deseasonalize,
@@ -89,7 +96,10 @@ def _check(request: Request, names: list[str], selection: Selection, transform: 
             "--harmonics needs --deseasonalize PERIOD or --seasonal-dummies S.",
         ),
         ("forecast" in names and not request.horizon, "A forecast table needs --forecast H."),
-        ("orders" in names and not request.orders, "An orders table needs --select-order P,Q."),
+        (
+            "orders" in names and (request.compares or not request.options(method).get("select")),
+            "An orders table needs --select-order P,Q.",
+        ),
         ("tests" in names and not request.hypotheses, "A tests table needs --test EQUATIONS."),
         (
             "memory-tests" in names and request.shared,

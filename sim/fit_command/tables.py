@@ -34,8 +34,6 @@ def make_table(name: str, outcome: Outcome, request: Request) -> TitledTable:
     try:
         if fit is None:
             raise ValueError(outcome.failure)
-        if name == "orders" and outcome.orders is not None:
-            return TitledTable("Orders; the fit has those of the lowest BIC", outcome.orders)
         if name == "memory-tests" and outcome.data is not None:
             title = f"Tests on {outcome.data.name}; a small p-value rejects the null"
             return TitledTable(title, memory_tests(outcome.data.values, request.test_options))
@@ -48,7 +46,7 @@ def make_table(name: str, outcome: Outcome, request: Request) -> TitledTable:
         raise InputError(f"No {name} table for {fit_label(outcome)}: {error}") from None
 
 
-NEEDS_MODEL = "it needs the exact likelihood of one series. Use --method exact, bnd or bfr."
+NEEDS_MODEL = "it needs the exact likelihood of one series. Use --method exact, bnd, bfr or reml."
 
 
 def fit_label(outcome: Outcome) -> str:
@@ -67,12 +65,14 @@ def overview(outcomes: Sequence[Outcome]) -> pd.DataFrame:
                 **({} if outcome.group is None else {"group": outcome.group}),
                 "method": outcome.method,
                 "n": fit.n if fit else len(outcome.data.values) if outcome.data else None,
+                **({"p": fit.p, "q": fit.q} if fit and fit.orders else {}),
                 **{name: getattr(fit, name, np.nan) for name in numbers},
                 "status": fit.status if fit else "failed",
                 "message": fit.message if fit else outcome.failure,
             }
         )
-    return pd.DataFrame(rows)
+    # The longest row has every column, in order.
+    return pd.DataFrame(rows, columns=list(max(rows, key=len)))
 
 
 def _coefficients(fit: Fit) -> TitledTable:
@@ -82,7 +82,12 @@ def _coefficients(fit: Fit) -> TitledTable:
 
 def _modes(fit: Fit) -> TitledTable:
     modes = fit.modes or ({"d": fit.d, "loglik": fit.loglik},)
-    return TitledTable("Modes that the search found, highest first", pd.DataFrame(modes))
+    return TitledTable("Modes that the search found, the estimate first", pd.DataFrame(modes))
+
+
+def _orders(fit: Fit) -> TitledTable:
+    title = f"Orders; the fit is the row of the lowest {fit.options['select'].upper()}"
+    return TitledTable(title, pd.DataFrame(fit.orders))
 
 
 def _draws(fit: Fit) -> TitledTable:
@@ -200,6 +205,7 @@ def _forecast(model: FittedModel, data: Prepared, request: Request) -> TitledTab
 _OF_ANY_FIT: dict[str, Callable[[Fit], TitledTable]] = {
     "coefficients": _coefficients,
     "modes": _modes,
+    "orders": _orders,
     "draws": _draws,
 }
 _OF_A_MODEL: dict[str, Callable[[FittedModel, Prepared, Request], TitledTable]] = {

@@ -169,7 +169,7 @@ def test_bayes_saves_its_draws_and_plots(fit, monthly):
         ("--ar 1 --method gph", "no AR terms"),
         ("--ar 2 --method bayes", "--ar 1-2"),
         ("--level 1.5", "between 0 and 1"),
-        ("--method gph --forecast 3", "exact, bnd or bfr"),
+        ("--method gph --forecast 3", "exact, bnd, bfr or reml"),
         ("--set likelihood=whittle --forecast 3", "exact likelihood"),
         ("--method gph --seasonal-dummies 12", "takes no regressors"),
         ("--shared-d", "--by"),
