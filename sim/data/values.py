@@ -1,6 +1,7 @@
 """Check a series' values for text, holes, totals and codes for a missing value."""
 
 from collections.abc import Sequence
+from typing import Literal
 
 import numpy as np
 
@@ -100,27 +101,22 @@ def check_codes(column: Column, values: Floats, declared: Sequence[str]) -> list
     with np.errstate(over="ignore"):
         # Stata and NetCDF files store single precision, in which -99.9 is not quite -99.9.
         coded = np.isin(values.astype(np.float32), _MISSING_CODES.astype(np.float32))
-    if np.nanmin(values) == -1 and (values == -1).sum() > 2 and np.nanmax(values) > 50:
+    if (values == -1).sum() > 2 and np.nanmin(values) == -1 and np.nanmax(values) > 50:
         coded |= values == -1  # as in SILSO's daily sunspot numbers
     others = values[~coded & ~np.isnan(values)]
     if not (coded.any() and others.size):
         return []
-    low, high = float(others.min()), float(others.max())
-    plain: list[float] = []
-    doubtful: list[float] = []
-    for code in np.unique(values[coded]).tolist():
-        distance = max(low - code, code - high)
-        far = distance > (high - low) * (0.25 if code <= -99.9 else 1)
-        if code < 0 <= low:
-            (plain if code < -1 else doubtful).append(code)
-        elif far:
-            # A level such as 999.9 among pressures of 1010 to 1020 may be a true value.
-            (doubtful if distance < 0.25 * abs(code) else plain).append(code)
+    verdicts = {
+        code: _verdict(code, count, others)
+        for code, count in zip(*np.unique(values[coded], return_counts=True), strict=True)
+    }
+    plain = [code for code, verdict in verdicts.items() if verdict == "plain"]
+    doubtful = [code for code, verdict in verdicts.items() if verdict == "doubtful"]
     codes = plain or doubtful
     if not codes:
         return []
     place = int(np.argmax(np.isin(values, codes)))
-    start = f"{column.place(place)}: {as_text(values[place])} lies far from the other values"
+    start = f"{column.place(place)}: {as_text(values[place])} stands out from the other values"
     flags = " ".join(f"--missing={as_text(float(str(np.float32(code))))}" for code in codes)
     if plain:
         raise InputError(
@@ -130,3 +126,18 @@ def check_codes(column: Column, values: Floats, declared: Sequence[str]) -> list
     return [
         f"{start}, and was fitted as it stands. If it is a code for a missing one, give {flags}."
     ]
+
+
+def _verdict(code: float, count: int, others: Floats) -> Literal["plain", "doubtful", "value"]:
+    """Judge a number like a code, which occurs `count` times among these other values."""
+    low, high = float(others.min()), float(others.max())
+    distance = max(low - code, code - high)
+    if code == -1:
+        return "plain" if count > (others == 1).sum() + 2 else "doubtful"
+    if code < 0 <= low:
+        return "plain"
+    if distance > (high - low) * (0.25 if code <= -99.9 else 1):
+        # A pressure of 999.9 among others near 1010 may be true, and so may one count of 99.
+        return "doubtful" if distance < abs(code) / 4 or (code, count) == (99, 1) else "plain"
+    commonest = np.unique(others, return_counts=True)[1].max()
+    return "plain" if code <= -99 and count > 2 + 2 * commonest else "value"

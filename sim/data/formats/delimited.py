@@ -157,6 +157,6 @@ def _is_one_column(
 
 def _is_ragged(rows: list[tuple[str, ...]]) -> bool:
     """Tell whether the rows differ in length or have leading zeros, as true columns do not."""
-    return len({len(row) for row in rows}) > 1 or any(
-        re.match(r"0\d", cell) for row in rows for cell in row[1:]
-    )
+    # Values that run along the lines leave only the last line short.
+    lengths = {len(row) for row in (rows[:-1] if len(rows[0]) > 2 else rows)}
+    return len(lengths) > 1 or any(re.match(r"0\d", cell) for row in rows for cell in row[1:])

@@ -8,7 +8,7 @@ import numpy as np
 
 from sim.data.formats.grid import SPACES, Grid, Row, cell_at, extent, is_value, shown, usual_extent
 from sim.data.numbers import is_missing, is_number
-from sim.data.table import Cell, Table, as_text
+from sim.data.table import Cell, Table, as_text, row_list
 from sim.data.times.dates import is_date
 from sim.data.times.names import time_role
 from sim.support.errors import InputError
@@ -77,6 +77,10 @@ def find_table(grid: Grid, header: int | None) -> Table:
         if not any(re.fullmatch(r"-?\d*[.,]\d+", as_text(cell)) for cell in body[0]):
             note += f" If that row holds names, give --header {numbers[start]}."
         notes.append(note)
+    if among := [n for n in grid.comments if numbers[start] < n < numbers[end - 1]]:
+        notes.append(
+            f"Skipped the comments among the data ({row_list(among)}), and read on after them."
+        )
     blank = np.setdiff1d(np.arange(filled[start], filled[end - 1]), filled, assume_unique=True)
     return Table(
         grid.source,
@@ -193,8 +197,8 @@ def _header_rows(
             found[number] = row
     if not found and not above:
         before = [number for number in grid.comments if number < numbers[0]]
-        if before and extent(comment := grid.comments[before[-1]]) == width:
-            found[before[-1]] = comment
+        if before and extent(grid.comments[before[-1]]) == width:
+            found = {n: grid.comments[n] for n in before[-2:] if extent(grid.comments[n]) == width}
 
     # The names are in one of the last rows, unless those only describe the columns.
     nearest = [n for n, row in zip(numbers, above, strict=False) if not _is_metadata(row)][-3:]

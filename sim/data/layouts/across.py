@@ -13,7 +13,7 @@ from sim.data.layouts.stacking import is_entry, label_columns, stack_columns
 from sim.data.numbers import is_missing, is_numeric
 from sim.data.table import Cell, Column, FileOptions, Table, as_text
 from sim.data.times.dates import frequency_of
-from sim.data.times.names import month_of_label, time_role, year_of_label
+from sim.data.times.names import month_of_label, quarter_of_label, time_role, year_of_label
 from sim.support.errors import InputError
 
 _ROWS_SEARCHED = 60
@@ -28,8 +28,9 @@ def find(grid: Grid, options: FileOptions) -> Table | None:
     for at, (header, below) in enumerate(pairwise(grid.rows[:_ROWS_SEARCHED])):
         if options.header not in (None, grid.numbers[at]):
             continue
+        header = _with_years(header, grid.rows[at - 1] if at else ())
         times = header_times(header, counts=bool(options.layout))
-        if times and not header_times(below):
+        if times and not header_times(_with_years(below, header)):
             break
     else:
         return None
@@ -86,7 +87,7 @@ def header_times(header: Sequence[Cell], counts: bool = False) -> dict[int, str]
     labels = [as_text(cell) for cell in header]
     times = {place: time for place, label in enumerate(labels) if (time := _time_in(label))}
     # 2001-02 is a month, unless all its neighbours are such pairs of years too.
-    if all(map(year_of_label, spans := [label for label in labels if re.match(r"\d{4}", label)])):
+    if all(map(year_of_label, spans := [label for label in labels if re.match(r"\d{3}", label)])):
         times |= {labels.index(label): str(year_of_label(label)) for label in spans}
     if counts and len(times) < _FEWEST_TIMES:
         matches = enumerate(map(_COUNTED.fullmatch, labels))
@@ -94,6 +95,18 @@ def header_times(header: Sequence[Cell], counts: bool = False) -> dict[int, str]
     numbers = [int(time) for time in times.values() if time.isdecimal()]
     distinct = len(set(times.values())) == len(times) >= _FEWEST_TIMES
     return dict(sorted(times.items())) if distinct and _are_regular(numbers) else {}
+
+
+def _with_years(header: Row, above: Row) -> Row:
+    """Join months or quarters to the years in the row above, which may name each year once."""
+    joined, year = list(header), None
+    for place, label in enumerate(map(as_text, header)):
+        year = year_of_label(as_text(cell_at(above, place))) or year
+        if year and (quarter := quarter_of_label(label)):
+            joined[place] = f"{year}Q{quarter}"
+        elif year and (month := month_of_label(label)):
+            joined[place] = f"{year}-{month:02}"
+    return tuple(joined)
 
 
 def _time_in(label: str) -> str | None:

@@ -111,7 +111,14 @@ def _is_heading(grid: Grid, run: list[int], block: _Block) -> bool:
     texts, earlier = _texts(grid, run), _texts(grid, block.heading)
     commented = grid.numbers[run[-1] + 1] - grid.numbers[run[0] - 1] > len(run) + 1
     apart = commented or any(not extent(grid.rows[at]) for at in run)
-    return any(apart or row in earlier or time_role(as_text(row[0])) for row in texts)
+    width = extent(grid.rows[block.body[-1]])
+    return any(
+        apart
+        or row in earlier
+        or time_role(as_text(row[0]))
+        or (len({cell for cell in row if not is_missing(cell)}) == width > 1 and earlier)
+        for row in texts
+    )
 
 
 def _continues(grid: Grid, run: list[int], block: _Block) -> bool:

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from estimators.support.arrays import Integers
-from sim.data.numbers import NumberStyle, is_missing, without_trailing_zeros
+from sim.data.numbers import NumberStyle, is_missing, labels_of, without_trailing_zeros
 from sim.data.table import Column, Table, as_text, quoted
 from sim.data.times.columns import read_times
 from sim.data.times.dates import frequency_of
@@ -65,7 +65,7 @@ def _period_column(columns: Iterable[Column]) -> tuple[Column, list[str]] | None
     for column in columns:
         texts = [as_text(cell) for cell in column.sample(60) if not is_missing(cell)]
         if texts and all(map(_frequency, texts)):
-            texts = column.texts()
+            texts = labels_of(column)
             known = {t: "day" if _THREE_NUMBERS.match(t) else _frequency(t) for t in set(texts)}
             found = column, [known[text] for text in texts]
             # A column of years that repeat leaves the rest of the period to another column.

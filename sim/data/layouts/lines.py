@@ -52,16 +52,18 @@ def advice(grid: Grid) -> str:
     """Name the flag for a grid whose values seem to run along its lines."""
     numeric = [at for at, row in enumerate(grid.rows[:_ROWS_EXAMINED]) if _is_data(row)]
     rows = [grid.rows[at] for at in numeric]
-    if not rows or (width := usual_extent(rows)) < 3:
+    if not rows or (width := usual_extent(rows)) < 2:
         return ""
     last = next(row for row in reversed(grid.rows) if _is_data(row))
     start = f"{grid.source} has {width} values on each line"
-    if len(rows) > 2 and _are_labelled(rows):
+    if width > 2 and len(rows) > 2 and _are_numbered(rows):
         return f"{grid.source} has several values on each numbered line. Give --layout lines."
     short = len(last) < width and all(extent(row) == width for row in rows[1:-1])
     named = numeric[0] and len(rows) > 1 and extent(grid.rows[numeric[0] - 1]) == width
-    if named and not (short and grid.delimiter == SPACES):
+    if (named or width == 2) and not (short and grid.delimiter == SPACES):
         return ""
+    if len(rows) > 1 and not is_number(rows[1][0]):
+        return ""  # each row has a label of its own
     if not _are_alike(grid, [row for row in rows if extent(row) == width]):
         return ""
     if len(rows) == 1:
@@ -85,14 +87,23 @@ def _is_r_index(cell: Cell) -> bool:
 
 
 def _are_labelled(rows: Sequence[Row]) -> bool:
-    """Tell whether each line starts with a label, such as the number of its first value."""
-    firsts = [as_text(row[0]) for row in rows]
+    """Tell whether each line starts with a label, such as its number or its year."""
     if len(rows) == 1:
-        return not (is_number(firsts[0]) or is_missing(firsts[0]))
-    if len(rows) > 2 and all(map(str.isdecimal, firsts)):
-        steps = [int(later) - int(earlier) for earlier, later in pairwise(firsts)]
-        return steps == [extent(row) - 1 for row in rows[:-1]]
-    return all(map(_is_r_index, firsts))
+        return not (is_number(rows[0][0]) or is_missing(rows[0][0]))
+    return _are_numbered(rows) or (len(rows) > 4 and len(rows[0]) > 2 and set(_steps(rows)) == {1})
+
+
+def _are_numbered(rows: Sequence[Row]) -> bool:
+    """Tell whether each line starts with the number or the year of its first value."""
+    counted = len(rows) > 2 and _steps(rows) == [extent(row) - 1 for row in rows[:-1]]
+    return counted or all(_is_r_index(row[0]) for row in rows)
+
+
+def _steps(rows: Sequence[Row]) -> list[int]:
+    """Return the steps between the lines' first cells, if those are all whole numbers."""
+    firsts = [as_text(row[0]) for row in rows]
+    numbers = map(int, firsts) if all(map(str.isdecimal, firsts)) else ()
+    return [later - earlier for earlier, later in pairwise(numbers)]
 
 
 def _are_alike(grid: Grid, rows: Sequence[Row]) -> bool:

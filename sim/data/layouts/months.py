@@ -23,23 +23,26 @@ _NAMES = {
 _SEQUENCES = [
     labels.split()
     for labels in (
-        "j f m a m j j a s o n d",
-        "i ii iii iv v vi vii viii ix x xi xii",
-        "i ii iii iv",
+        *("1 2 3 4 5 6 7 8 9 10 11 12", "i ii iii iv v vi vii viii ix x xi xii"),
+        *("j f m a m j j a s o n d", "1 2 3 4", "i ii iii iv", "djf mam jja son"),
+        *("winter spring summer autumn", "winter spring summer fall"),
     )
 ]
 
 
 class _Run(NamedTuple):
-    """The columns of one year: the place of the first, their count, and the first's number."""
+    """The places of a year's columns in time order, and the first one's month or quarter."""
 
-    start: int
-    size: int
+    places: Sequence[int]
     first: int = 1
 
     @property
-    def places(self) -> slice:
-        return slice(self.start, self.start + self.size)
+    def start(self) -> int:
+        return min(self.places)
+
+    @property
+    def size(self) -> int:
+        return len(self.places)
 
 
 def find(grid: Grid, options: FileOptions) -> Table | None:
@@ -84,7 +87,7 @@ def stack(table: Table, options: FileOptions) -> Table | None:
                 "columns of 12 months or 4 quarters. Check the file, or leave out --layout."
             )
         return None
-    years = [year_of_label(text) for text in year.texts()]
+    years = [year_of_label(text and text.zfill(4)) for text in year.texts()]
     if None in years:
         place = years.index(None)
         raise InputError(
@@ -100,7 +103,7 @@ def stack(table: Table, options: FileOptions) -> Table | None:
     counts = np.add.outer(np.array(years, int) * run.size + offset, np.arange(run.size))
     form = "{:04}-{:02}" if run.size == 12 else "{:04}Q{}"
     times = [form.format(count // run.size, count % run.size + 1) for count in counts.flat]
-    periods = table.columns[run.places]
+    periods = [table.columns[place] for place in run.places]
     labels = [column for column in label_columns(table, periods) if column is not year]
     return stack_columns(table, labels, periods, np.array(times, object), how)
 
@@ -123,23 +126,25 @@ def advice(grid: Grid) -> str:
 
 
 def _run_in(header: Sequence[Cell]) -> _Run | None:
-    """Find 12 months or 4 quarters in a row of labels, in order from any one of them."""
+    """Find 12 months or 4 quarters in a row of labels."""
     if len(header) < 4:
         return None
     labels = [as_text(cell).lower() for cell in header[:60]]
     for size, number_of in ((12, month_of_label), (4, quarter_of_label)):
         numbers = [number_of(label) for label in labels]
-        for start, first in enumerate(numbers):
-            expected = first and [(first - 1 + step) % size + 1 for step in range(size)]
-            if first and numbers[start : start + size] == expected:
-                return _Run(start, size, first)
+        if set(numbers) >= set(range(1, size + 1)):
+            places = [numbers.index(number) for number in range(1, size + 1)]
+            # A fiscal or a water year starts in another month, and runs on in order from there.
+            first = places.index(min(places))
+            turned = places[first:] + places[:first]
+            return _Run(turned, first + 1) if turned == sorted(places) else _Run(places)
     for start in range(1, len(labels)):
         if time_role(labels[start - 1]) == "year" or (start == 1 and not labels[0]):
             rest = [label.lstrip("0") for label in labels[start:]]
-            for sequence in (*_SEQUENCES, *([str(k + 1) for k in range(n)] for n in _NAMES)):
+            for sequence in _SEQUENCES:
                 size = len(sequence)
                 if rest[:size] == sequence and not "".join(rest[size : size + 1]).isdecimal():
-                    return _Run(start, size)
+                    return _Run(range(start, start + size))
     return None
 
 
@@ -155,10 +160,13 @@ def _find_header(grid: Grid, given: int | None) -> tuple[int, Row, _Run] | None:
     for start, header in candidates:
         if run := _run_in(header):
             # Between spaces, the years may have no label, or one of several words.
-            width = usual_extent(grid.rows[start:] or [()])
-            if run.start == 0 or (grid.delimiter == SPACES and len(header) > width):
+            year_first = any(_is_year_row(row, _Run(range(1, 5))) for row in grid.rows[start:][:3])
+            wordy = grid.delimiter == SPACES and len(header) > usual_extent(
+                grid.rows[start:] or [()]
+            )
+            if year_first and (run.start == 0 or wordy):
                 header = (" ".join(map(as_text, header[: run.start])), *header[run.start :])
-                run = run._replace(start=1)
+                run = run._replace(places=[place + 1 - run.start for place in run.places])
             return start, (header[0] or "Year", *header[1:]), run
     return None
 
@@ -180,7 +188,8 @@ def _invent_header(grid: Grid, options: FileOptions) -> tuple[int, Row, _Run] | 
 
 
 def _assumed_run(start: int, count: int) -> _Run | None:
-    return _Run(start, 12 if count >= 12 else 4) if count >= 12 or count in (4, 5) else None
+    size = 12 if count >= 12 else 4
+    return _Run(range(start, start + size)) if count >= 12 or count in (4, 5) else None
 
 
 def _first_of_years(grid: Grid) -> int | None:
@@ -198,7 +207,7 @@ def _first_of_years(grid: Grid) -> int | None:
 
 
 def _is_year_row(row: Row, run: _Run) -> bool:
-    entries = [is_entry(as_text(cell)) for cell in row[run.places]]
+    entries = [is_entry(as_text(cell)) for cell in row[run.start : max(run.places) + 1]]
     labelled = any(year_of_label(as_text(cell)) for cell in row[: run.start])
     return labelled and 2 * sum(entries) >= len(entries)
 
@@ -208,8 +217,8 @@ def _year_column(table: Table, run: _Run | None) -> Column | None:
     before = table.columns[: run.start if run else 1]
     named = [column for column in table.columns if time_role(column.name) == "year"]
     for column in (*named, *reversed(before)):
-        cells = column.sample(50)
-        if 2 * sum(year_of_label(as_text(cell)) is not None for cell in cells) > len(cells):
+        texts = [as_text(cell).zfill(4 if column in named else 0) for cell in column.sample(50)]
+        if 2 * sum(year_of_label(text) is not None for text in texts) > len(texts):
             return column
     return None
 
@@ -247,7 +256,7 @@ def _padded(body: Grid, run: _Run) -> Grid:
         if aligned and len(found := places(at)) == len(set(found)) == len(row):
             cells = dict(zip(found, row, strict=True))
             rows[at] = tuple(cells.get(place, "") for place in range(width))
-        elif width == run.places.stop and row[0] == max(rows[0][0], rows[-1][0], key=as_text):
+        elif width == max(run.places) + 1 and row[0] == max(rows[0][0], rows[-1][0], key=as_text):
             rows[at] = (*row, *[""] * (width - len(row)))  # the latest year is not over yet
     return replace(body, rows=rows)
 

@@ -31,9 +31,9 @@ def stack_columns(
     notes = [f"Read {how}, from column {quoted(periods[0].name)} to {quoted(periods[-1].name)}."]
     if flagged := _strip_flags(cells):
         notes.append(f"Dropped the flag from {len(flagged)} cell(s), such as {quoted(flagged[0])}.")
-    later = table.columns[table.columns.index(periods[-1]) + 1 :]
-    if unused := [column.name for column in later if is_numeric(column)]:
-        notes.append(f"Left out the columns after those: {listed(unused)}.")
+    later = table.columns[min(map(table.columns.index, periods)) :]
+    if unused := [column.name for column in later if column not in periods and is_numeric(column)]:
+        notes.append(f"Left out the other columns: {listed(unused)}.")
     return replace(
         table,
         columns=(
@@ -50,7 +50,8 @@ def stack_columns(
 
 def label_columns(table: Table, periods: Sequence[Column]) -> list[Column]:
     """Return the columns that describe a row: those before the periods, and text after them."""
-    first, last = table.columns.index(periods[0]), table.columns.index(periods[-1])
+    places = [table.columns.index(column) for column in periods]
+    first, last = min(places), max(places)
     later = [column for column in table.columns[last + 1 :] if not is_numeric(column)]
     return [*table.columns[:first], *later]
 

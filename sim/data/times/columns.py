@@ -22,12 +22,10 @@ from sim.data.times.names import month_of_label, quarter_of_label, time_role
 from sim.support.errors import InputError
 
 _RANGES = {"quarter": (1, 4), "month": (1, 12), "week": (1, 53), "day": (1, 366), "hour": (0, 24)}
-# What may follow a year in a file with no header: each part's role, lowest and highest value.
+# The orders in which a file with no header may give the parts of a date.
 _DATE_PARTS = (
-    (("quarter", 1, 4),),
-    (("month", 1, 12),),
-    (("month", 1, 12), ("day", 1, 31)),
-    (("month", 1, 12), ("day", 1, 31), ("hour", 0, 24)),
+    *("year quarter", "year month", "year month day", "year month day hour"),
+    *("day month year", "month day year", "month year"),
 )
 _WITH_A_YEAR = {"month": "{}-{:0>2}", "quarter": "{}Q{}", "week": "{}-W{:0>2}", "day": "{}-D{:0>3}"}
 _CLOCK_ONLY = re.compile(r"\d\d?:\d\d(:[\d.,]+)? ?([ap]m)?", re.IGNORECASE)
@@ -43,7 +41,7 @@ def time_columns(columns: Sequence[Column], style: NumberStyle) -> dict[Column, 
     """Return the columns that are times, parts of dates or row counts, each with its role."""
     heads = {column: column.take(np.arange(min(len(column.cells), _PROBE))) for column in columns}
     roles = {column: role for column in columns if (role := _role(heads[column], style))}
-    # Without a header, a year is known by the parts of a date that follow it.
+    # Without a header, the parts of a date are known by their ranges and their steps.
     unnamed = [column for column in columns[:50] if column.name.startswith(UNNAMED)]
     values = [_values(heads[column], style) for column in unnamed]
     for at in range(len(unnamed) - 1):
@@ -214,22 +212,24 @@ def _rarely_repeats(column: Column) -> bool:
     return len(set(texts)) > 0.8 * len(texts) and all(map(is_number, texts[:5]))
 
 
-def _date_parts(columns: Sequence[Floats]) -> tuple[str, ...]:
-    """Return the roles of a year and the columns after it, if together they count the rows."""
-    years = columns[0]
-    if len(years) < 5 or (years % 1 != 0).any():
-        return ()
-    for parts in _DATE_PARTS:
-        counts, fits = years, len(columns) > len(parts)
-        for (_, low, high), values in zip(parts, columns[1:], strict=False):
-            fits = fits and bool(np.isin(values, np.arange(low, high + 1)).all())
-            counts = counts * (high - low + 1) + values
+def _date_parts(columns: Sequence[Floats]) -> list[str]:
+    """Return the roles of the first few columns, if together they are dates that count the rows."""
+    for roles in map(str.split, _DATE_PARTS):
+        if len(roles) > len(columns):
+            continue
+        cells = np.array(columns[: len(roles)])
+        parts = dict(zip(roles, cells[:, ~np.isnan(cells).any(axis=0)], strict=True))
+        counts = parts["year"]
+        fits = len(counts) > 4 and (counts % 1 == 0).all()
+        for role, (low, high) in (_RANGES | {"day": (1, 31)}).items():
+            if role in parts:
+                fits = fits and np.isin(parts[role], np.arange(low, high + 1)).all()
+                counts = counts * (high - low + 1) + parts[role]
         steps = np.diff(counts)
         # Months differ in length and markets close at weekends, so some steps are longer.
-        onward = max(np.mean(steps > 0), np.mean(steps < 0))
-        if fits and onward > 0.9 and np.mean(abs(steps) == 1) > 0.7:
-            return ("year", *(role for role, _, _ in parts))
-    return ()
+        if fits and abs(np.sign(steps).mean()) > 0.85 and np.mean(abs(steps) == 1) > 0.7:
+            return roles
+    return []
 
 
 def _from_parts(by_role: dict[str, Column]) -> Column | None:

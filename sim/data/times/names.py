@@ -6,11 +6,11 @@ from sim.data.table import folded
 from sim.data.times.dates import month_number
 
 _ROLES = {
-    "year": "year yr yyyy jahr année annee an año ano anno jaar rok år год 年",
+    "year": "year yr yy yyyy jahr année annee an año ano anno jaar rok år год 年",
     "quarter": "quarter qtr quartal trimestre",
     "month": "month mon mo mm monat mois mes mês mese maand месяц 月",
     "week": "week wk woche semaine semana",
-    "day": "day dd doy tag jour día dia giorno dag день 日",
+    "day": "day dy dd doy tag jour día dia giorno dag день 日",
     "hour": "hour hr hh stunde heure hora",
     "date": "date dates datetime timestamp datum fecha ds yyyymm yyyymmdd дата 日期 日付",
     "time": "time t period zeit temps tiempo epoch seconds minute minutes years months days hours",

@@ -101,6 +101,12 @@ def test_a_number_like_a_code_among_its_peers_is_a_value(read, values, value):
     assert not read(csv(np.r_[values, value], range(101))).notes
 
 
+@pytest.mark.parametrize(("values", "code"), [(VALUES * 9, -1), ((VALUES - 10) * 2000, -999)])
+def test_a_code_that_is_close_to_the_values_shows_by_its_count(read, values, code):
+    with pytest.raises(InputError, match=f"--missing={code}"):
+        read(csv(np.r_[values, [code] * 8], range(108)))
+
+
 def test_a_doubtful_code_gets_a_note(read):
     assert "--missing=999.9" in read(csv(np.r_[VALUES + 1005, 999.9], range(101))).notes[0]
 

@@ -96,6 +96,25 @@ SETTLED = {
         *["", "P : preliminary"],
     ],
     "quarters": joined([["Year", "Qtr1", "Qtr2", "Qtr3", "Qtr4"], *year_rows(size=4)]),
+    "months in any order": joined(row[::-1] for row in [["Year", *MONTHS], *year_rows()]),
+    "a flag after each month": joined(
+        [cell for each in row for cell in (each, "flag")]
+        for row in [["Year", *MONTHS], *year_rows()]
+    ),
+    "seasons": joined([["Year", "DJF", "MAM", "JJA", "SON"], *year_rows(size=4)]),
+    "years of two digits": joined([["YR", *MONTHS], *([y[2:], *rest] for y, *rest in year_rows())]),
+    "years above quarters": joined(
+        [
+            ["", *("" if k % 4 else 2001 + k // 4 for k in range(117))],
+            ["Line", *(f"Q{k % 4 + 1}" for k in range(117))],
+            ["GDP", *VALUES],
+        ]
+    ),
+    "early years across": joined([["", *range(622, 739)], ["Nile", *VALUES]]),
+    "day, month and year": pairs(DAYS.strftime("%d;%m;%Y"), form="{};{}"),
+    "years respelt by a spreadsheet": pairs(
+        f"{d.year if d.month < 3 else f'{d.year:.3E}'},{d.month}" for d in DATES
+    ),
     "NOAA PSL": [" 2001 2010", *fixed(year_rows("-9.90")), "  -9.9", "  An index", "2011 update"],
     "one row across": joined([YEARS, VALUES]),
     "one labelled row across": joined([["", *DATES], ["sales", *VALUES]]),
@@ -171,6 +190,7 @@ HINTED = {
     ),
     "a short last line": ["SERIES A, 117 READINGS", *along(10)],
     "one value on the last line": along(4),
+    "two values on each line": along(2),
     "full lines": along(9),
     "lines with commas": along(10, ","),
     "lines with decimal commas": [line.replace(".", ",") for line in along(10)],
@@ -320,6 +340,17 @@ def test_a_workbook_and_a_parquet_file_are_reshaped_too(tmp_path):
     pd.DataFrame([VALUES], ["y"], range(1901, 2018)).to_excel(tmp_path / "b.xlsx")
     for path in tmp_path.iterdir():
         np.testing.assert_array_equal(read_series(path)[0].values, VALUES)
+
+
+def test_groups_of_three_digits_along_lines_are_not_one_number(follow):
+    values = (VALUES * 30).astype(int)
+    ((_, series),) = follow(along(5, values=values))
+    np.testing.assert_array_equal(series.values, values)
+
+
+def test_the_year_of_each_line_is_no_value(read):
+    series = read(joined(year_rows(), " "), layout="lines")
+    np.testing.assert_array_equal(series.values, VALUES)
 
 
 def test_a_count_above_the_lines_is_not_taken_for_a_value(read):
