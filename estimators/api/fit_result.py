@@ -8,11 +8,12 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, cast
 
 from estimators.api.record import Coefficient, FitRecord
-from estimators.api.summary import coefficient_table
+from estimators.api.summary import coefficient_html, coefficient_table
 from estimators.result import STATUS_NAMES, Estimates
 
 if TYPE_CHECKING:
     from estimators.methods.bayes.posterior import Posterior
+    from estimators.postestimation.forecast import Forecast
     from estimators.postestimation.model import FittedModel
 
 
@@ -146,3 +147,41 @@ class Fit(FitRecord):
         ['Method:', 'bfr']
         """
         return coefficient_table(self)
+
+    def forecast(self, steps: int, regressors: Any = None, level: float | None = None) -> Forecast:
+        """Forecast the next values, as ``model.forecast`` does.
+
+        Parameters
+        ----------
+        steps : int
+            How many values to forecast, up to 2,000.
+        regressors : DataFrame, Series, mapping or array_like, default None
+            Their future values, if the fit had any.
+        level : float, default None
+            The confidence level of the prediction intervals; by default that of the fit.
+
+        Returns
+        -------
+        Forecast
+            The ``mean``, ``se``, ``lower`` and ``upper`` of each step, and ``to_frame()``.
+
+        Raises
+        ------
+        ValueError
+            If the method fitted no model to forecast from.
+
+        Examples
+        --------
+        >>> import estimators, sim
+        >>> estimators.fit(sim.simulate(n=200, d=0.3, seed=1)).forecast(3).mean.shape
+        (3,)
+        """
+        if self.model is None:
+            raise ValueError(
+                f"This fit by {self.method} has no model to forecast from. To forecast, fit one "
+                "series by exact, bnd, bfr or reml, on the exact likelihood."
+            )
+        return self.model.forecast(steps, regressors, self.level if level is None else level)
+
+    def _repr_html_(self) -> str:
+        return coefficient_html(self)

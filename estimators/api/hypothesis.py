@@ -6,6 +6,7 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
+from estimators.api.notebook import as_html
 from estimators.batch import Batch
 from estimators.evaluation import evaluate
 from estimators.registry import TESTS, get_method
@@ -63,15 +64,22 @@ class HypothesisTest:
         Statistic        ...
         p-value          ...
         """
-        rows = [
+        return "\n".join([self._title(), *aligned(self._facts(), left=2)])
+
+    def _repr_html_(self) -> str:
+        return as_html(self._title(), self._facts())
+
+    def _title(self) -> str:
+        return f"{self.name}: {get_method(self.name, TESTS).summary}"
+
+    def _facts(self) -> list[tuple[str, str]]:
+        return [
             ("Null hypothesis", self.null),
             ("Observations", f"{self.n:,}"),
             *((name.capitalize(), f"{value:,}") for name, value in self.diagnostics.items()),
             ("Statistic", f"{self.statistic:.4f}"),
             ("p-value", f"{self.p_value:.4f}" if self.p_value >= 1e-4 else "below 0.0001"),
         ]
-        title = f"{self.name}: {get_method(self.name, TESTS).summary}"
-        return "\n".join([title, *aligned(rows, left=2)])
 
 
 def run_test(y: ArrayLike, name: str, **options: Any) -> HypothesisTest:

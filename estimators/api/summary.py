@@ -1,8 +1,9 @@
-"""The coefficient table of one fit, as plain text."""
+"""The coefficient table of one fit, as plain text or as HTML."""
 
 import math
 from textwrap import wrap
 
+from estimators.api.notebook import as_html
 from estimators.api.notes import notes
 from estimators.api.record import FitRecord
 from estimators.support.text import aligned, column_widths
@@ -18,7 +19,7 @@ def coefficient_table(fit: FitRecord, command: str = "") -> str:
 
     `command` is the user's command line without its orders, if the fit came from one.
     """
-    body = _coefficients(fit)
+    body = _filling_the_width(_coefficients(fit))
     width = max(_WIDTH, len(body[0]))
     facts = _facts(fit)
     half = (len(facts) + 1) // 2
@@ -46,8 +47,19 @@ def coefficient_table(fit: FitRecord, command: str = "") -> str:
     return "\n".join(lines)
 
 
+def coefficient_html(fit: FitRecord) -> str:
+    """Lay out the same for a notebook, under the estimate of d."""
+    title = f"d = {fit.d:.3f}"
+    if math.isfinite(fit.lower + fit.upper) and fit.lower < fit.upper:
+        title += f", with the {100 * fit.level:g}% interval {fit.lower:.3f} to {fit.upper:.3f}"
+    chains = fit.posterior.summary() if fit.posterior is not None else ""
+    return as_html(title, _facts(fit), _coefficients(fit), notes(fit), chains)
+
+
 def _facts(fit: FitRecord) -> list[tuple[str, str]]:
     facts = [("Method", fit.method), ("Observations", f"{fit.n:,}"), ("Status", fit.status)]
+    if fit.model is not None and (missing := len(fit.model.series) - fit.n):
+        facts.insert(2, ("Missing", f"{missing:,}"))
     if math.isfinite(fit.d_max):
         facts.append(("Bound on d", f"{fit.d_max:g}"))
     if fit.orders:
@@ -79,7 +91,7 @@ def _facts(fit: FitRecord) -> list[tuple[str, str]]:
     return facts
 
 
-def _coefficients(fit: FitRecord) -> list[str]:
+def _coefficients(fit: FitRecord) -> list[list[str]]:
     tail = (1 - fit.level) / 2
     tested = fit.posterior is None
     heading = ["coef", "std err", "z", "P>|z|"] if tested else ["mean", "sd"]
@@ -92,6 +104,10 @@ def _coefficients(fit: FitRecord) -> list[str]:
         numbers = [values["estimate"], values["se"], values["lower"], values["upper"]]
         shown = [_number(value) for value in numbers]
         rows.append([name, *shown[:2], *(test if tested else []), *shown[2:]])
+    return rows
+
+
+def _filling_the_width(rows: list[list[str]]) -> list[str]:
     widths = [width + 2 for width in column_widths(rows)]
     spare = max(0, _WIDTH - sum(widths)) // len(widths)
     widths = [width + spare for width in widths]

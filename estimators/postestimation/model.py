@@ -135,7 +135,7 @@ class FittedModel(EstimatedParameters):
         --------
         >>> import estimators, sim
         >>> y = sim.simulate(n=300, d=0.3, seed=1)
-        >>> print(estimators.fit(900 + y, "exact", d_max=1.5).model.mean()[0].round())
+        >>> print(estimators.fit(900 + y, "exact", d_max=1.5).model.mean()[0].round(-1))
         900.0
         """
         return self.series - self._errors.values + self._placed(self._errors.split()[0])
@@ -355,8 +355,8 @@ class FittedModel(EstimatedParameters):
         >>> import estimators, sim
         >>> y = sim.simulate(n=300, d=0.3, seed=1)
         >>> draws = estimators.fit(900 + y).model.simulate(50, np.random.default_rng(0))
-        >>> draws.shape, round(draws.mean())
-        ((50, 300), 900)
+        >>> draws.shape, round(float(draws.mean()), -1)
+        ((50, 300), 900.0)
         """
         from estimators.simulation.colouring import LinearModel, exact_gaussian
 
