@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from html import escape
 
 _CELL = "padding: 0.2em 0.7em; white-space: nowrap; text-align: {}"
+_TABLE = "width: 100%; border-collapse: collapse; color: inherit; font: inherit"
 _RULE = "1px solid rgba(128, 128, 128, 0.6)"
 
 
@@ -41,7 +42,7 @@ def _table(rows: Sequence[Sequence[str]]) -> str:
     heading, *body = rows
     return (
         '<div style="overflow-x: auto; margin: 0.7em 0">'
-        f'<table style="width: 100%; border-collapse: collapse; border-block: {_RULE}">'
+        f'<table style="{_TABLE}; border-block: {_RULE}">'
         f'<thead style="border-bottom: {_RULE}">{line(heading, "th")}</thead>'
         f"<tbody>{''.join(line(row, 'td') for row in body)}</tbody></table></div>"
     )
