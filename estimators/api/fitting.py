@@ -184,7 +184,7 @@ def _regressors_for(
     method: Method[Any], options: Options, regressors: Any, series: Floats, labels: Labels
 ) -> tuple[Regressors, Options]:
     """Check the regressors of these series. One named ``const`` turns the constant on."""
-    unused = np.isnan(series).all(axis=0) if allows_missing(options) else None
+    unused = np.asarray(np.isnan(series).all(axis=0)) if allows_missing(options) else None
     columns = as_regressors(regressors, labels, unused)
     if columns and not method.takes_regressors:
         raise ValueError(f"{method.name} takes no regressors. Use exact, bnd, bfr or reml.")

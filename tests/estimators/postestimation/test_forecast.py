@@ -33,6 +33,7 @@ def study_forecasts(panel, name, **options):
         ("bfr", {"trend": 1}),
         ("reml", {"trend": 1, "interval": "wald"}),
         ("bnd", {"allow_missing": True}),
+        ("exact", {"d_max": 2.5, "select": "aic", "max_p": 1, "max_q": 1}),
     ],
 )
 def test_a_study_gets_the_forecasts_of_each_fitted_model(name, options):
