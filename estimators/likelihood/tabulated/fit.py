@@ -30,11 +30,12 @@ _MARGIN = 1.15
 
 @dataclass(frozen=True)
 class TabulatedFit:
-    """The maximum for each series, and whether its criterion is `rising` at the bound.
+    """The maximum for each series, and the `gain` in its criterion just below the bound.
 
     `estimate` and `covariance` are in the order of `names`. `lower` and `upper` are the lowest and
     highest d that a likelihood-ratio test accepts, if the options ask for a profile interval. Rows
     that are not `reliable` could not be interpolated accurately, and need the general search.
+    The gain is NaN where the bound is so far from the maximum that it was not tabulated.
     """
 
     names: list[str]
@@ -43,8 +44,13 @@ class TabulatedFit:
     loglik: Floats
     lower: Floats
     upper: Floats
-    rising: Flags
+    gain: Floats
     reliable: Flags
+
+    @property
+    def rising(self) -> Flags:
+        """Whether the criterion is known to be rising at the bound."""
+        return self.gain > 0
 
 
 class _Minima(NamedTuple):
@@ -114,7 +120,7 @@ def _fit(batch: Batch, options: ExactOptions) -> TabulatedFit:
         loglik=-(minima.deviance + terms.constant) / 2 - terms.power * np.log(batch.scale),
         lower=minima.lower + pieces.m0[0],
         upper=minima.upper + pieces.m0[0],
-        rising=minima.gain > 0,
+        gain=minima.gain,
         reliable=(minima.error < _TOLERANCE) & accurate & ~pieces.explained,
     )
 

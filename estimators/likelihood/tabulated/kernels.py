@@ -77,6 +77,27 @@ def fill_features(
 
 
 @compiled
+def difference_squares(series: Floats, factors: Floats, highest: int) -> Floats:
+    """Return the sums of squares about the mean of the differences of each row times its factor.
+
+    The result is indexed by (order, series), for the orders from 1 to `highest`. It errs low.
+    """
+    size, n = series.shape
+    result, buffers = np.zeros((highest + 1, size)), np.empty((2, n))
+    for row in range(size):
+        values, factor = series[row], factors[row]
+        for order in range(1, highest + 1):
+            differences, total, squares = buffers[order % 2], 0.0, 0.0
+            for t in range(n - order):
+                differences[t] = value = values[t + 1] - values[t]
+                total += value * factor
+                squares += (value * factor) ** 2
+            result[order, row] = squares * (1 - 1e-12) - total**2 / (n - order)
+            values = differences
+    return result
+
+
+@compiled
 def least_whitened_squares(values: Floats, whitening: Floats, penalty: Floats) -> Floats:
     """Whiten each row at every node, and return its least sum of squares times `penalty`.
 

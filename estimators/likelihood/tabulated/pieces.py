@@ -53,32 +53,32 @@ class Pieces(NamedTuple):
 def tabulate_pieces(
     batch: Batch, design: Design, terms: CriterionTerms, limits: tuple[float, float], margin: float
 ) -> Pieces:
-    """Tabulate the pieces that meet the `limits` of d, downwards as far as any series needs them.
+    """Tabulate the pieces that meet the `limits` of d, each for the series that need it.
 
-    A series needs a piece unless ``exp(deviance / power)`` there is shown to be more than `margin`
-    times its least value elsewhere.
+    A series needs a piece unless its *score* there, ``exp(deviance / power)``, is shown to be more
+    than `margin` times the least that it has elsewhere.
     """
-    top, nodes = design.differences, chebyshev_nodes(node_count(batch.n))[0]
-    squares, determinants, least = [], [], np.full(batch.size, np.inf)
-    explained = np.zeros(batch.size, bool)
-    for m0 in range(top, math.floor(limits[0] + 0.5) - 1, -1):
-        determinants.append(_determinants(batch.n, design, terms, m0))
-        penalty = np.exp(determinants[-1] / terms.power)
-        needed = np.ones(batch.size, bool)
-        if m0 < 0 and batch.n - len(design.columns) >= screening.SHORTEST:
-            needed = screening.least_score(batch.series, design, -m0, penalty) <= margin * least
-        squares.append(_piece_squares(batch, design, m0).squares(batch, design, needed))
-        if m0 >= 0 and len(design.columns):
-            # The lowest of these pieces decides. A standardised series has n as its sum of squares.
-            explained = ~(squares[-1][:, 0] > _LEAST_UNEXPLAINED * batch.n)
-        if m0 in (0, 1):
-            scores = (squares[-1] * penalty)[:, nodes + m0 < limits[1]]
-            least = np.minimum(least, scores.min(axis=1, initial=np.inf))
-    while np.isinf(squares[-1][:, 0]).all() and len(squares) > top + 1:
-        squares.pop()
-        determinants.pop()
-    centers = range(top + 1 - len(squares), top + 1)
-    return Pieces(centers, np.stack(squares[::-1], axis=1), np.array(determinants[::-1]), explained)
+    nodes = chebyshev_nodes(node_count(batch.n))[0]
+    lowest, top = math.floor(limits[0] + 0.5), design.differences
+    squares, determinants, least = {}, {}, np.full(batch.size, np.inf)
+    for m0 in (*range(max(lowest, 0), top + 1), *range(-1, lowest - 1, -1)):
+        determinants[m0] = _determinants(batch.n, design, terms, m0)
+        penalty = np.exp(determinants[m0] / terms.power)
+        needed = ~(screening.least_score(batch, design, m0, penalty) > margin * least)
+        if m0 >= 0 or needed.any():
+            squares[m0] = _piece_squares(batch, design, m0).squares(batch, design, needed)
+        inside = (limits[0] <= nodes + m0) & (nodes + m0 < limits[1])
+        if m0 >= 0 and inside.any() and needed.any():
+            least = np.minimum(least, (squares[m0] * np.where(inside, penalty, np.inf)).min(axis=1))
+    # A standardised series has n as its sum of squares.
+    explained = ~(squares[max(lowest, 0)][:, 0] > _LEAST_UNEXPLAINED * batch.n)
+    centers, ruled_out = range(min(squares), top + 1), np.full_like(squares[top], np.inf)
+    return Pieces(
+        centers,
+        np.stack([squares.get(m0, ruled_out) for m0 in centers], axis=1),
+        np.array([determinants[m0] for m0 in centers]),
+        explained & bool(len(design.columns)),
+    )
 
 
 def piece_coordinates(batch: Batch, design: Design, m0: int, rows: Flags) -> Floats:

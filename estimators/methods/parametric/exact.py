@@ -46,9 +46,10 @@ def rising(batch: Batch, options: ExactOptions) -> Flags:
     if not tabulated.applies(batch, options):
         return _search_rising(batch, options)
     fitted = tabulated.fit_tabulated(batch, options)
-    flags = fitted.rising.copy()
-    if (rows := np.flatnonzero(~fitted.reliable)).size:
-        flags[rows] = _search_rising(batch.take(rows), options)
+    flags = fitted.rising
+    if (rows := np.flatnonzero(~fitted.reliable | np.isnan(fitted.gain))).size:
+        part = batch.take(rows)
+        flags[rows] = part.shared(("rising", options), lambda: _search_rising(part, options))
     return flags
 
 

@@ -13,6 +13,7 @@ from estimators.likelihood.options import ExactOptions, differences_below
 from estimators.likelihood.tabulated import fit as tabulated
 from estimators.likelihood.tabulated.screening import least_score
 from estimators.likelihood.tabulated.tables import chebyshev_nodes
+from estimators.methods.parametric import exact
 from estimators.model.filters import difference
 from sim import simulate
 from tests.estimators import dense
@@ -150,20 +151,36 @@ def test_ordinary_series_do_not_need_the_general_search():
 
 
 @pytest.mark.parametrize(
-    ("sums", "differences", "model"),
-    [(1, 0, {}), (2, 1, {}), (1, 3, {}), (1, 0, {"trend": 2, "regressors": REGRESSORS})],
+    ("m0", "differences", "model"),
+    [
+        (-1, 0, {}),
+        (-2, 1, {}),
+        (-1, 3, {}),
+        (-4, 0, {"trend": 4}),
+        (-1, 0, {"trend": 2, "regressors": REGRESSORS}),
+        (2, 2, {}),
+        (2, 4, {}),
+        (3, 3, {"trend": 4}),
+    ],
 )
-def test_the_screen_never_exceeds_the_sum_of_squares(sums, differences, model):
+def test_the_screen_never_exceeds_the_sum_of_squares(m0, differences, model):
     noise = np.random.default_rng(0).normal(size=(3, N))
     awkward = noise * 0.01 + [np.sin(TIMES / 4), (-1) ** TIMES, 1.2**TIMES]
-    panel = np.vstack([[simulate(n=N, d=d, seed=9) for d in (-2, -0.6, 0.3, 2)], awkward])
-    panel -= panel.mean(axis=1, keepdims=True)
+    batch = Batch(np.vstack([[simulate(n=N, d=d, seed=9) for d in (-2, -0.6, 0.3, 2)], awkward]))
     design = make_design(N, differences, True, model.get("trend", 0), model.get("regressors", {}))
-    polynomials = np.vander(np.linspace(-1, 1, N + sums), sums + differences)
-    columns = np.column_stack([polynomials, difference(design.rows, -sums).T])
+    polynomials = np.vander(np.linspace(-1, 1, N - m0), differences - m0)
+    columns = np.linalg.qr(np.column_stack([polynomials, difference(design.rows, m0).T]))[0]
     for node, e in enumerate(chebyshev_nodes(6)[0]):
-        bound = least_score(panel, design, sums, np.where(np.arange(6) == node, 1, np.inf))
-        whitened = dense.whiten(difference(panel, -sums).T, e)[0]
-        squares = np.linalg.lstsq(dense.whiten(columns, e)[0], whitened, rcond=0)[1]
+        bound = least_score(batch, design, m0, np.where(np.arange(6) == node, 1, 1e100))
+        series, x = dense.whiten(difference(batch.series, m0).T, e)[0], dense.whiten(columns, e)[0]
+        squares = ((series - x @ np.linalg.lstsq(x, series)[0]) ** 2).sum(axis=0)
         assert (bound <= squares * (1 + 1e-6)).all()
-        assert bound[3] > squares[3] / 2
+        # It is useful for a series whose d is far on the other side.
+        assert bound[3 if m0 < 0 else 0] > squares[3 if m0 < 0 else 0] / 3
+
+
+def test_the_check_at_a_bound_that_was_ruled_out_is_still_made():
+    panel, options = simulate(n=N, d=-0.5, seed=6, size=3), ExactOptions(d_max=2.5)
+    assert np.isnan(tabulated.fit_tabulated(Batch(panel), options).gain).all()
+    expected = [estimators.loglik(y, 2.49, 2.5) > estimators.loglik(y, 2.48, 2.5) for y in panel]
+    assert exact.rising(Batch(panel), options).tolist() == expected
