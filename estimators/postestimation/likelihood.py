@@ -6,7 +6,6 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -20,9 +19,6 @@ from estimators.optimize.profiles import profile
 from estimators.postestimation.parameters import EstimatedParameters
 from estimators.support.arrays import Floats
 from estimators.support.inputs import as_level
-
-if TYPE_CHECKING:
-    pass
 
 
 @dataclass(frozen=True, eq=False)
