@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, TypeVar, cast
@@ -127,6 +127,42 @@ class Batch:
             self._shared[key] = compute()
         return cast(Value, self._shared[key])
 
+    def shared_by_row(
+        self, key: Hashable, compute: Callable[[Batch], Sequence[Floats]]
+    ) -> list[Floats]:
+        """Compute some arrays once for each series, however often `take` regroups the series.
+
+        Parameters
+        ----------
+        key : hashable
+            A name for the arrays, which includes every option that they depend on.
+        compute : callable
+            Given a batch, returns arrays with a row for each of its series. A row's shape must not
+            depend on the batch.
+
+        Returns
+        -------
+        list of ndarray
+            The arrays for this batch.
+
+        Examples
+        --------
+        >>> batch = Batch(np.array([[1.0, 2.0], [3.0, 4.0]]))
+        >>> batch.shared_by_row("sum", lambda part: [part.raw.sum(axis=1)])
+        [array([3., 7.])]
+        >>> batch.take(np.array([1])).shared_by_row("sum", lambda part: 1 / 0)
+        [array([7.])]
+        """
+        whole, rows = self._shared.get("origin", (self, np.arange(self.size)))
+        done, arrays = whole.shared(key, lambda: (np.zeros(whole.size, bool), []))
+        if (new := np.flatnonzero(~done[rows])).size:
+            for i, values in enumerate(compute(self.take(new))):
+                if i == len(arrays):
+                    arrays.append(np.empty((whole.size, *values.shape[1:])))
+                arrays[i][rows[new]] = values
+            done[rows] = True
+        return [values[rows] for values in arrays]
+
     def generator(self, row: int, seed: int = 0) -> np.random.Generator:
         """Make a random generator for one series, which is the same whatever batch it is in.
 
@@ -170,12 +206,16 @@ class Batch:
         """
         if len(rows) == self.size:
             return self
-        return self.shared(
-            ("rows", rows.tobytes()),
-            lambda: replace(
+
+        def part() -> Batch:
+            taken = replace(
                 self, raw=self.raw[rows], entropy=lambda row: self.entropy(int(rows[row]))
-            ),
-        )
+            )
+            whole, places = self._shared.get("origin", (self, np.arange(self.size)))
+            taken._shared["origin"] = whole, places[rows]
+            return taken
+
+        return self.shared(("rows", rows.tobytes()), part)
 
     def filled(self) -> Batch:
         """Record where the series have NaN, which must be the same in all, and interpolate there.

@@ -8,8 +8,8 @@ from estimators.evaluation import length_problem
 from estimators.likelihood.options import differences_below
 from estimators.likelihood.restricted import ExactLikelihood, is_polynomial
 from estimators.methods.parametric.exact import EXACT
-from estimators.model.exponentials import FINEST
 from estimators.model.polynomials import largest_root
+from estimators.model.quadrature import FINEST
 from estimators.optimize.coordinates import ModelParameters
 from estimators.support.inputs import as_series, labelled_series
 

@@ -6,7 +6,9 @@ by regression the polynomials P of degree below m - m0, which the other differen
 removed. The residual sum of squares is the same, and ``log|R| = log|R0| + log|P' R0^-1 P|``.
 """
 
-from typing import NamedTuple
+from copy import copy
+from functools import cached_property
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -16,8 +18,8 @@ from estimators.likelihood.criteria import criterion_terms
 from estimators.likelihood.design import design_for
 from estimators.likelihood.missing import missing_factors
 from estimators.likelihood.options import ExactOptions, check_fixed_d
-from estimators.model.exponentials import FINE, Quadrature, expand
 from estimators.model.filters import difference, orthonormal_polynomials
+from estimators.model.quadrature import FINE, ROUGH, Quadrature, nodes_for
 from estimators.model.whitening import whiten_fractional
 from estimators.optimize.coordinates import ModelParameters, Space
 from estimators.support.arrays import Flags, Floats, Integers
@@ -88,6 +90,13 @@ class ExactLikelihood:
             raise ValueError("criterion: mpl needs a constant or regressors; use ml")
         self.offset = -self.terms.power * np.log(batch.scale)
         """Added to the criterion, this gives its value in the units of the user's series."""
+
+    @cached_property
+    def rough(self) -> Self:
+        """The same likelihood with less accuracy, in half the time if there are ARMA terms."""
+        rough = copy(self)
+        rough._quadrature = ROUGH
+        return rough
 
     def _read_constraints(self) -> None:
         options = self.options
@@ -216,30 +225,25 @@ class ExactLikelihood:
         # Taking out what the regression would remove anyway keeps it from cancelling there.
         series = self.batch.shared(
             ("differences", differences, removed, self._centered),
-            lambda: _detrended(
-                scaled_differences(self.batch, differences, self._centered), removed
-            ),
+            lambda: detrended(scaled_differences(self.batch, differences, self._centered), removed),
         )
         regressors = difference(self.design.columns, differences)
         degrees = removed + self.design.has_constant
         if (missing := self.batch.missing).size:
             return missing_factors(series, rows, regressors, missing, differences, degrees, models)
-        order = max(models.ar.shape[1], models.ma.shape[1])
+        if models.ar.shape[1] or models.ma.shape[1]:
+            from estimators.model.schur import schur_factors
+
+            nodes = nodes_for(self.batch.n, self._quadrature)
+            return schur_factors(series, rows, regressors, degrees, *models, nodes)
         size = degrees + len(regressors) + 1
         log_determinants, factors = np.empty(len(rows)), np.empty((len(rows), size, size))
-        values = 64 + 4 * order if order else series.shape[1] * (len(regressors) + 1)
-        step = max(1, _CHUNK_VALUES // values)
+        step = max(1, _CHUNK_VALUES // (series.shape[1] * (len(regressors) + 1)))
         for start in range(0, len(rows), step):
             chunk = slice(start, start + step)
-            d, ar, ma = (part[chunk] for part in models)
-            if order:
-                from estimators.model.schur import schur_factors
-
-                expansion = expand(self.batch.n, d, ar, ma, self._quadrature)
-                found = schur_factors(series, rows[chunk], regressors, degrees, ar, expansion)
-            else:
-                found = _fractional_factors(series[rows[chunk]], regressors, degrees, d)
-            log_determinants[chunk], factors[chunk] = found
+            log_determinants[chunk], factors[chunk] = _fractional_factors(
+                series[rows[chunk]], regressors, degrees, models.d[chunk]
+            )
         return log_determinants, factors
 
 
@@ -248,7 +252,8 @@ def _log_information(factor: Floats) -> Floats:
     return 2 * np.log(abs(np.diagonal(factor, axis1=1, axis2=2)[:, :-1])).sum(axis=1)
 
 
-def _detrended(series: Floats, degrees: int) -> Floats:
+def detrended(series: Floats, degrees: int) -> Floats:
+    """Remove from each series its least-squares polynomial of degree below `degrees`."""
     for polynomial in orthonormal_polynomials(series.shape[1], degrees):
         series = series - np.vecdot(series, polynomial)[:, None] * polynomial
     return series

@@ -46,3 +46,12 @@ def arma_starts(d: Floats, space: Space, extra: int) -> Floats:
         return starts
     offset, basis, _ = space.constraint
     return offset + (starts - offset) @ basis @ np.linalg.pinv(basis)
+
+
+def many_starts(d: Floats, space: Space, n: int) -> Floats:
+    """Return the usual starts and as many scattered ones as a cheap likelihood can afford.
+
+    The likelihood of a short series is flatter and has more modes, so it gets more.
+    """
+    terms = min(len(space.names) - 1, 6)
+    return arma_starts(d, space, ((4 if n < 400 else 2) * terms**2 - 1) * space.d_is_free)

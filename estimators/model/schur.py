@@ -9,22 +9,19 @@ It runs on z, the series passed through its AR polynomial, which stays well cond
 the AR roots are to the unit circle. The first p values of the series come last, given all of z.
 
 Several models run at once, one in each lane of a SIMD vector: every working matrix has a row for
-each entry of its sequence and a column for each model.
+each entry of its sequence and a column for each model. docs/fast-likelihoods.md derives each step.
 """
 
 import math
 from functools import partial
-from typing import Any
 
 import numpy as np
 
-from estimators.model.exponentials import Expansion
+from estimators.model.exponentials import Expansion, Vector, expand
 from estimators.model.lanes import WIDTH, load, splat, store, zeros
+from estimators.model.quadrature import Nodes
 from estimators.support.arrays import Floats, Integers
 from estimators.support.compiled import compiled
-
-Vector = Any
-"""One number for each model of a group."""
 
 # The parts of a step are written into the loop, because a call would cost as much as their work.
 _inlined = partial(compiled, forceinline=True)
@@ -36,8 +33,10 @@ def schur_factors(
     rows: Integers,
     regressors: Floats,
     degrees: int,
+    d: Floats,
     ar: Floats,
-    expansion: Expansion,
+    ma: Floats,
+    nodes: Nodes,
 ) -> tuple[Floats, Floats]:
     """Whiten a regression under each of many models, and return its QR factorisation.
 
@@ -49,8 +48,10 @@ def schur_factors(
         Columns that every model whitens, one in each row.
     degrees
         The polynomials ``binom(t, i)`` of degree i below this come before the regressors.
-    ar, expansion
-        The AR coefficients and the covariances of the models, one in each row.
+    d, ar, ma
+        The models, one in each row, with -0.6 < d < 0.5 and stationary AR polynomials.
+    nodes
+        The rates on which their covariances are expanded.
 
     Returns
     -------
@@ -61,13 +62,17 @@ def schur_factors(
     """
     size = degrees + len(regressors) + 1
     log_determinants, factors = np.empty(len(rows)), np.zeros((len(rows), size, size))
-    values, group = zeros(series.shape[1]), np.empty(WIDTH, np.intp)
+    values, group_ar, group_ma = zeros(series.shape[1]), zeros(ar.shape[1]), zeros(ma.shape[1])
+    group, group_rows, group_d = np.empty(WIDTH, np.intp), np.empty(WIDTH, np.intp), np.empty(WIDTH)
     for first in range(0, len(rows), WIDTH):
         for lane in range(WIDTH):
             group[lane] = min(first + lane, len(rows) - 1)
-            for t in range(len(values)):
-                values[t, lane] = series[rows[group[lane]], t]
-        logs, triangle = _factor_group(values, regressors, degrees, ar, expansion, group)
+            group_rows[lane], group_d[lane] = rows[group[lane]], d[group[lane]]
+        _gather(series, group_rows, values)
+        _gather(ar, group, group_ar)
+        _gather(ma, group, group_ma)
+        expansion = expand(nodes, group_d, group_ar, group_ma)
+        logs, triangle = _factor(values, regressors, degrees, group_ar, expansion, nodes.decay)
         for lane in range(min(WIDTH, len(rows) - first)):
             log_determinants[first + lane] = logs[0, lane]
             for i in range(size):
@@ -78,31 +83,30 @@ def schur_factors(
 
 
 @compiled
-def _factor_group(
+def _factor(
     values: Floats,
     regressors: Floats,
     degrees: int,
-    all_ar: Floats,
+    ar: Floats,
     expansion: Expansion,
-    group: Integers,
+    decay: Floats,
 ) -> tuple[Floats, Floats]:
     """Return ``log|R|``, and the unit QR triangle with its squared pivots on the diagonal."""
-    decay, ar = expansion.decay, _gather(all_ar, group)
-    forward_head, backward_head = _gather(expansion.head, group), _gather(expansion.head, group)
-    forward, backward = _gather(expansion.tail, group), _gather(expansion.tail, group)
-    forward_cross, backward_cross = _gather(expansion.cross, group), _gather(expansion.cross, group)
-    cross_ratio = _gather(expansion.cross_ratio, group)
+    forward_head, backward_head = expansion.head, _copy(expansion.head)
+    forward, backward = expansion.tail, _copy(expansion.tail)
+    forward_cross, backward_cross = expansion.cross, _copy(expansion.cross)
+    cross_ratio = expansion.cross_ratio
     n, p, count = len(values), len(ar), len(regressors) + 1
     size, span = degrees + count, len(forward_head) + len(forward)
-    presample = _presample(values, regressors, degrees, _gather(expansion.presample, group))
+    presample = _presample(values, regressors, degrees, expansion.presample)
     forward_binomials = _filtered_binomials(ar, degrees)
-    backward_binomials = _filtered_binomials(ar, degrees)
+    backward_binomials = _copy(forward_binomials)
     predictions, triangle, logs, scratch = zeros(count * span), zeros(size**2), zeros(1), zeros(1)
     for i in range(size):
         store(triangle, i * size + i, 1e-150)
     # This step's errors: of z's covariance with each of the first p values, then of the columns.
     errors = zeros(p + size)
-    variance, product = load(_gather(expansion.variance, group), 0), splat(1.0)
+    variance, product = load(expansion.variance, 0), splat(1.0)
     for t in range(p, n):
         weight = 1.0 / variance
         product = product * variance
@@ -110,9 +114,11 @@ def _factor_group(
         if (t - p) % 32 == 8:
             _add_log(logs, product, scratch)
             product = splat(1.0)
+        for column in range(count - 1):
+            store(errors, p + degrees + column, _filtered_regressor(regressors, column, ar, t))
+        store(errors, p + size - 1, _filtered_series(values, ar, t))
         for column in range(count):
-            error = _ar_filtered(values, regressors, ar, column, t)
-            error = error - load(predictions, column * span)
+            error = load(errors, p + degrees + column) - load(predictions, column * span)
             store(errors, p + degrees + column, error)
             _predict(predictions, column * span, error * weight, forward_head, forward, decay)
         for i in range(p):
@@ -137,13 +143,19 @@ def _factor_group(
 
 
 @compiled
-def _gather(matrix: Floats, group: Integers) -> Floats:
-    """Turn the rows of a group of models into the columns of a working matrix."""
-    vectors = zeros(matrix.shape[1])
-    for lane in range(WIDTH):
-        for i in range(len(vectors)):
-            vectors[i, lane] = matrix[group[lane], i]
-    return vectors
+def _gather(matrix: Floats, rows: Integers, vectors: Floats) -> None:
+    """Copy a row of a matrix into each lane of some vectors."""
+    for i in range(len(vectors)):
+        for lane in range(WIDTH):
+            vectors[i, lane] = matrix[np.uintp(rows[lane]), i]
+
+
+@compiled
+def _copy(vectors: Floats) -> Floats:
+    copy = zeros(len(vectors))
+    for i in range(len(vectors)):
+        store(copy, i, load(vectors, i))
+    return copy
 
 
 @compiled
@@ -191,16 +203,20 @@ def _add_log(total: Floats, factor: Vector, scratch: Floats) -> None:
 
 
 @_inlined
-def _ar_filtered(values: Floats, regressors: Floats, ar: Floats, column: int, t: int) -> Vector:
-    """Apply the AR polynomial at time t to a regressor or, after the last of them, the series."""
-    if column == len(regressors):
-        filtered = load(values, t)
-        for k in range(len(ar)):
-            filtered = filtered - load(ar, k) * load(values, t - 1 - k)
-    else:
-        filtered = splat(regressors[column, t])
-        for k in range(len(ar)):
-            filtered = filtered - load(ar, k) * regressors[column, t - 1 - k]
+def _filtered_series(values: Floats, ar: Floats, t: int) -> Vector:
+    """Apply the AR polynomial to each model's own series, at time t."""
+    filtered = load(values, t)
+    for k in range(len(ar)):
+        filtered = filtered - load(ar, k) * load(values, t - 1 - k)
+    return filtered
+
+
+@_inlined
+def _filtered_regressor(regressors: Floats, column: int, ar: Floats, t: int) -> Vector:
+    """Apply the AR polynomial to a regressor that the models share, at time t."""
+    filtered = splat(regressors[column, t])
+    for k in range(len(ar)):
+        filtered = filtered - load(ar, k) * regressors[column, t - 1 - k]
     return filtered
 
 
@@ -274,7 +290,7 @@ def _condition(presample: Floats, errors: Floats, weight: Vector, first: int, p:
 @_inlined
 def _rotate(triangle: Floats, errors: Floats, weight: Vector, first: int, size: int) -> None:
     """Take a step's weighted errors into the QR by Givens rotations without square roots."""
-    for i in range(size):
+    for i in range(size - 1):
         error, kept = load(errors, first + i), load(triangle, i * size + i)
         pivot = kept + weight * error * error
         store(triangle, i * size + i, pivot)
@@ -285,3 +301,5 @@ def _rotate(triangle: Floats, errors: Floats, weight: Vector, first: int, size: 
             moved = load(errors, first + j) - error * kept
             store(errors, first + j, moved)
             store(triangle, i * size + j, kept + share * error * moved)
+    error = load(errors, first + size - 1)
+    store(triangle, size * size - 1, load(triangle, size * size - 1) + weight * error * error)

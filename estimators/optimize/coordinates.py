@@ -20,8 +20,8 @@ EDGE_SIZES = (0.9999, 0.999)
 _AR_LIMIT = float(np.arctanh(PARTIAL_LIMIT))
 # Modes crowd together near an MA unit root, which is often a mode itself: so the coordinate
 # stretches there, but reaches it in a finite distance.
-_MA_REACH = 1.03
-_MA_LIMIT = float(np.arctanh(PARTIAL_LIMIT / _MA_REACH))
+MA_REACH = 1.03
+_MA_LIMIT = float(np.arctanh(PARTIAL_LIMIT / MA_REACH))
 _BARRIER_WIDTH = 0.05
 
 
@@ -116,7 +116,7 @@ class Space:
         if self._by_partials(self.ar_lags):
             natural[:, self._ar] = from_partial(np.tanh(natural[:, self._ar]))
         if self._by_partials(self.ma_lags):
-            natural[:, self._ma] = -from_partial(_MA_REACH * np.tanh(natural[:, self._ma]))
+            natural[:, self._ma] = -from_partial(MA_REACH * np.tanh(natural[:, self._ma]))
         return natural
 
     def points(self, natural: Floats) -> Floats:
@@ -128,7 +128,7 @@ class Space:
             points[:, self._ar] = np.arctanh(partial.clip(-PARTIAL_LIMIT, PARTIAL_LIMIT))
         if self._by_partials(self.ma_lags):
             points[:, self._ma] = np.arctanh(
-                to_partial(-points[:, self._ma]).clip(-1, 1) / _MA_REACH
+                to_partial(-points[:, self._ma]).clip(-1, 1) / MA_REACH
             )
         return np.clip(points[:, self.free], *self.box)
 
@@ -144,7 +144,7 @@ class Space:
         if self._by_partials(self.ar_lags):
             logs[:, self._ar] = -2 * np.log(np.cosh(whole[:, self._ar]))
         if self._by_partials(self.ma_lags):
-            logs[:, self._ma] = np.log(_MA_REACH / np.cosh(whole[:, self._ma]) ** 2)
+            logs[:, self._ma] = np.log(MA_REACH / np.cosh(whole[:, self._ma]) ** 2)
         return logs.sum(axis=1)
 
     def expand(self, natural: Floats) -> ModelParameters:

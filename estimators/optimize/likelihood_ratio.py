@@ -32,10 +32,8 @@ class RatioTest:
         The log-likelihood, and the models that it is maximised over.
     modes, heights
         The natural vectors of the known modes and the criterion there, indexed by (series, rank).
-    peak
-        The criterion that each series' likelihood ratios are measured from.
-    level
-        The confidence level.
+    cutoff
+        The lowest value of each series' profile that the test accepts.
     rough
         A quicker approximation to the criterion, if there is one, for all but the last steps.
     """
@@ -44,8 +42,7 @@ class RatioTest:
     space: Space
     modes: Floats
     heights: Floats
-    peak: Floats
-    level: float
+    cutoff: Floats
     rough: Criterion | None = None
 
     @classmethod
@@ -71,9 +68,9 @@ class RatioTest:
             modes = np.hstack([modes, others.natural])
             heights = np.hstack([heights, others.maxima.value])
         own, highest = heights[:, 0], heights.max(axis=1)
-        rejected = own < highest - critical_value(level) ** 2 / 2
-        peak = np.where(rejected | has_mean, own, highest)
-        return cls(criterion, space, modes, heights, peak, level, rough)
+        fall = critical_value(level) ** 2 / 2
+        peak = np.where((own < highest - fall) | has_mean, own, highest)
+        return cls(criterion, space, modes, heights, peak - fall, rough)
 
     def interval(self) -> tuple[Floats, Floats]:
         """Return the lowest and the highest accepted d of each series, within the range of d."""
@@ -101,8 +98,7 @@ class RatioTest:
 
     def _accepted(self) -> Floats:
         """Return the d of each mode that passes the test, and NaN for the others."""
-        passes = self.heights >= self.peak[:, None] - critical_value(self.level) ** 2 / 2
-        return np.where(passes, self.modes[..., 0], np.nan)
+        return np.where(self.heights >= self.cutoff[:, None], self.modes[..., 0], np.nan)
 
     def _ends(self, rows: Integers, inside: Floats, stop: Floats) -> Floats:
         """Find where the test first rejects, between each accepted d and its `stop`."""
@@ -124,10 +120,11 @@ class RatioTest:
     ) -> tuple[Floats, Floats]:
         """Solve for the ends by Newton's method, and return them with the modes of the profile.
 
-        The equation is that the root of the likelihood-ratio statistic equals the normal quantile,
-        which is nearly linear in d. Once a d is rejected, the steps stay within that bracket.
+        The equation is in the root of twice the fall from the highest mode, which is nearly linear
+        in d. Once a d is rejected, the steps stay within that bracket.
         """
-        z, peak = critical_value(self.level), self.peak[rows]
+        top = self.heights.max(axis=1)
+        target = np.sqrt(2 * (top - self.cutoff))
         d, inside, outside = first.copy(), inside.copy(), np.full(len(rows), np.nan)
         outward, starts = np.sign(stop - inside), starts.copy()
         active = np.arange(len(rows))
@@ -140,9 +137,9 @@ class RatioTest:
             # At a maximum over the ARMA coefficients, the profile has the criterion's own slope.
             natural[..., 0] = (here - sign * _SLOPE_STEP)[:, None]
             behind = criterion(self.space.expand(np.nan_to_num(natural[:, 0])), series)
-            root = np.sqrt(2 * np.clip(peak[active] - height, 1e-12, 1e6))
+            root, z = np.sqrt(2 * np.clip(top[series] - height, 0, 1e6)), target[series]
             step = (z - root) * root * _SLOPE_STEP / (behind - height)
-            accepted, falling = root <= z, behind > height
+            accepted, falling = root <= z, (behind > height) & (root > 0)
             solved = falling & (abs(z - root) < tolerance) & (abs(step) < tolerance)
             inside[active[accepted]], outside[active[~accepted]] = here[accepted], here[~accepted]
             # The next profile starts from the last accepted one, whose modes are still distinct.

@@ -13,7 +13,7 @@ from estimators.optimize.newton import Maxima, covariance, maximize
 from estimators.support.arrays import Flags, Floats, Integers
 
 # Searches closer than this in every coordinate are climbing the same mode.
-_SAME_MODE = 0.1
+SAME_MODE = 0.1
 
 
 @dataclass(frozen=True)
@@ -94,7 +94,7 @@ def find_modes(
 
     def redundant(points: Floats, values: Floats) -> Flags:
         grid, height = points.reshape(size, count, k), values.reshape(size, count)
-        close = (abs(grid[:, :, None] - grid[:, None]) < _SAME_MODE).all(axis=-1)
+        close = (abs(grid[:, :, None] - grid[:, None]) < SAME_MODE).all(axis=-1)
         rank = np.argsort(np.argsort(-height, axis=1, kind="stable"), axis=1)
         return (close & (rank[:, None, :] < rank[:, :, None])).any(axis=-1).ravel()
 

@@ -21,7 +21,7 @@ STEP = 1e-4
 # Standard errors need the curvature itself, which a longer step keeps clear of rounding.
 _CURVATURE_STEPS = (5e-4, 5e-5)
 
-_FIRST_RADIUS = 0.4
+FIRST_RADIUS = 0.4
 
 
 @dataclass(frozen=True)
@@ -63,7 +63,7 @@ def maximize(
     value = _values(objective, point, np.arange(size))
     converged = np.isfinite(value) & (k == 0)
     iterations = np.zeros(size, np.intp)
-    radius = np.full(size, _FIRST_RADIUS)
+    radius = np.full(size, FIRST_RADIUS)
     history, hessians = [value.copy()], np.full((size, k, k), np.nan)
     active = np.flatnonzero(np.isfinite(value) & ~converged)
     for _ in range(max_iterations):
@@ -79,10 +79,12 @@ def maximize(
         hessians[active] = hessian
         slope, curvature, axes = _principal_axes(here, gradient, hessian, low, high)
         done = (slope**2 / curvature).sum(axis=1) < 2 * tolerance
-        last = _step(slope[done], curvature[done], axes[done], np.full(done.sum(), STEP))
-        point[active[done]] = np.clip(here[done] + last, low[done], high[done])
         converged[active[done]] = np.isfinite(gradient[done]).all(axis=1)
-        trying = np.flatnonzero(~done)
+        # At a tight tolerance the last step is too short for its gain to show, so it is not tried.
+        untried = done & (tolerance < STEP**2)
+        last = _step(slope[untried], curvature[untried], axes[untried], np.full(untried.sum(), STEP))
+        point[active[untried]] = np.clip(here[untried] + last, low[untried], high[untried])
+        trying = np.flatnonzero(~untried)
         while trying.size:
             problems = active[trying]
             step = _step(slope[trying], curvature[trying], axes[trying], radius[problems])
@@ -93,11 +95,11 @@ def maximize(
             length = np.linalg.norm(step, axis=1)
             radius[problems] = np.where(better, np.clip(2 * length, 0.05, 1.0), length / 4)
             # No step helps: either rounding hides the last gain, or the search is at an edge.
-            stuck = ~better & (length < 1e-7)
+            stuck = ~better & ~done[trying] & (length < 1e-7)
             promise = (slope[trying] ** 2 / curvature[trying]).sum(axis=1)
             converged[problems[stuck]] = promise[stuck] < 1e-4
             done[trying[stuck]] = True
-            trying = trying[~better & ~stuck]
+            trying = trying[~better & ~done[trying]]
         active = active[~done]
         iterations[active] += 1
         history.append(np.full(size, np.nan))

@@ -5,9 +5,11 @@ from __future__ import annotations
 import numpy as np
 
 from estimators.optimize.coordinates import ModelParameters, Space
-from estimators.optimize.criterion import Criterion
+from estimators.optimize.criterion import Criterion, for_rows
 from estimators.optimize.modes import Modes, find_modes
 from estimators.support.arrays import Flags, Floats, Integers
+
+_CLOSE_CALL = 0.02
 
 
 def profile(
@@ -25,8 +27,18 @@ def profile(
     return find_modes(held, space.with_d(space.d_min), starts, tolerance=tolerance)
 
 
-def is_rising(criterion: Criterion, space: Space, starts: Floats, delta: float) -> Flags:
-    """Check, as Griffin et al. do, if the profile is higher at d_max - delta than delta below."""
-    farther = profile(criterion, space, space.d_max - 2 * delta, starts)
-    nearer = profile(criterion, space, space.d_max - delta, farther.natural)
-    return nearer.maxima.value[:, 0] > farther.maxima.value[:, 0]
+def is_rising(
+    criterion: Criterion, space: Space, starts: Floats, delta: float, rough: Criterion | None = None
+) -> Flags:
+    """Check, as Griffin et al. do, if the profile is higher at d_max - delta than delta below.
+
+    A `rough` approximation to the criterion, if there is one, decides all but the close calls.
+    """
+    quick, tolerance = (criterion, 1e-9) if rough is None else (rough, 1e-3)
+    farther = profile(quick, space, space.d_max - 2 * delta, starts, tolerance)
+    nearer = profile(quick, space, space.d_max - delta, farther.natural, tolerance)
+    rise = nearer.maxima.value[:, 0] - farther.maxima.value[:, 0]
+    rising = rise > 0
+    if rough is not None and (rows := np.flatnonzero(abs(rise) < _CLOSE_CALL)).size:
+        rising[rows] = is_rising(for_rows(criterion, rows), space, farther.natural[rows], delta)
+    return rising

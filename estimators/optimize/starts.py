@@ -9,6 +9,8 @@ from estimators.optimize.coordinates import Space
 from estimators.optimize.criterion import Criterion
 from estimators.support.arrays import Floats
 
+_PRIMES = [k for k in range(2, 250) if all(k % factor for factor in range(2, min(k, 16)))]
+
 
 def grid_starts(criterion: Criterion, space: Space, size: int, step: float) -> Floats:
     """Start a model with d alone at every local maximum on a grid over the range of d."""
@@ -47,8 +49,7 @@ def usual_starts(d: Floats, space: Space) -> Floats:
 def scattered_offsets(space: Space, count: int) -> Floats:
     """Scatter shifts of d and ARMA coefficients evenly, by an irrational rotation of a cube."""
     p, width = len(space.ar_lags), len(space.names)
-    primes = [k for k in range(2, 250) if all(k % factor for factor in range(2, k))]
-    cube = 1.8 * (np.outer(np.arange(1, count + 1), np.sqrt(primes[:width])) % 1 - 0.5)
+    cube = 1.8 * (np.outer(np.arange(1, count + 1), np.sqrt(_PRIMES[:width])) % 1 - 0.5)
     return np.hstack(
         [cube[:, :1], from_partial(cube[:, 1 : 1 + p]), -from_partial(cube[:, 1 + p :])]
     )
