@@ -82,7 +82,9 @@ def maximize(
         converged[active[done]] = np.isfinite(gradient[done]).all(axis=1)
         # At a tight tolerance the last step is too short for its gain to show, so it is not tried.
         untried = done & (tolerance < STEP**2)
-        last = _step(slope[untried], curvature[untried], axes[untried], np.full(untried.sum(), STEP))
+        last = _step(
+            slope[untried], curvature[untried], axes[untried], np.full(untried.sum(), STEP)
+        )
         point[active[untried]] = np.clip(here[untried] + last, low[untried], high[untried])
         trying = np.flatnonzero(~untried)
         while trying.size:

@@ -1,6 +1,7 @@
 """Griffin et al.'s (2022, section 2.2) adaptive choices of the bound on d."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any, ClassVar, Literal, Self, cast
 
 import numpy as np
@@ -14,6 +15,8 @@ from estimators.likelihood.options import (
     SearchOptions,
     at_bound,
 )
+from estimators.likelihood.restricted import ExactLikelihood
+from estimators.likelihood.search import possible_estimates
 from estimators.likelihood.tabulated import fit as tabulated
 from estimators.method import Method
 from estimators.methods.parametric import debiased_whittle, exact, whittle
@@ -161,9 +164,14 @@ def _wald_fit(batch: Batch, options: AdaptiveOptions) -> Estimates:
         part, places = take(rows, bound)
         return estimate(part, options.at(bound)), places
 
+    def possible_at(rows: Integers, bound: float) -> tuple[Floats, Floats] | None:
+        return possible_estimates(ExactLikelihood(batch.take(rows), options.at(bound)))
+
     choice = bound_choice(
         batch.n - len(batch.missing) - len(batch.regressors), options, rising_at, fit_at
     )
+    if isinstance(first, ExactOptions) and first.longest_lag and not options.select:
+        choice = replace(choice, possible=possible_at)
     return choice.estimates(batch.size)
 
 

@@ -10,6 +10,8 @@ from estimators.result import Estimates, Status, gather
 from estimators.support.arrays import Flags, Floats, Integers
 
 USUAL_EPSILON = 5e-16
+# How far the standard error and the d of a fit may lie below their cheap approximations.
+_LEAST_SHARE_OF_SE, _SLACK = 0.75, 0.05
 
 
 def buffer_for(epsilon: float) -> float:
@@ -36,6 +38,9 @@ class BoundChoice:
         Given rows and a bound, whether each one's profile likelihood is rising there.
     fit
         Given rows and a bound, estimates and the places of those rows in them.
+    possible
+        Given rows and a bound, the d and standard error of each mode that a fit might choose, or
+        None. These are cheap and approximate, and spare the fits whose outcome is clear.
     """
 
     bounds: list[float]
@@ -43,6 +48,7 @@ class BoundChoice:
     ar_names: list[str]
     rising: Callable[[Integers, float], Flags]
     fit: Callable[[Integers, float], tuple[Estimates, Integers]]
+    possible: Callable[[Integers, float], tuple[Floats, Floats] | None] = lambda rows, bound: None
 
     def estimates(self, size: int) -> Estimates:
         """Give each series its fit at the first bound that it passes, or else at the last.
@@ -54,7 +60,9 @@ class BoundChoice:
         remaining, passed = np.arange(size), np.zeros(size, bool)
         for bound in self.bounds:
             last = bound == self.bounds[-1]
-            falling = ~self.rising(remaining, bound)
+            falling = self._might_clear(remaining, bound) | last
+            if falling.any():
+                falling[falling] = ~self.rising(remaining[falling], bound)
             if (rows := remaining[falling | last]).size:
                 estimates, places = self.fit(rows, bound)
                 d = estimates.params["d"]
@@ -70,6 +78,13 @@ class BoundChoice:
                 break
         cause = f"the search ended at its highest bound, {self.bounds[-1]:g}, without clearing it"
         return gather(size, parts).flag(~passed, Status.BOUNDARY, cause)
+
+    def _might_clear(self, rows: Integers, bound: float) -> Flags:
+        """Rule out the series whose every possible estimate is well short of the margin."""
+        if (possible := self.possible(rows, bound)) is None:
+            return np.ones(len(rows), bool)
+        d, se = possible
+        return np.any(d + self.margin(_LEAST_SHARE_OF_SE * se) < bound + _SLACK, axis=1)
 
     def _near_unit_root(self, estimates: Estimates) -> Flags:
         """Find the fits whose AR coefficients sum to within the usual buffer of 1.
@@ -88,8 +103,11 @@ class BoundChoice:
         An AR root near 1 can stand in for a unit of d, so the only mode below a bound may be the
         false twin of one above it.
         """
-        if not rows.size:
-            return np.zeros(0, bool)
-        estimates, places = self.fit(rows, bound + 1)
-        above = estimates.params["d"].estimate > bound
-        return (above & (estimates.status != Status.FAILED))[places]
+        above = np.ones(len(rows), bool)
+        if rows.size and (possible := self.possible(rows, bound + 1)) is not None:
+            above = np.any(possible[0] > bound - _SLACK, axis=1)
+        if above.any():
+            estimates, places = self.fit(rows[above], bound + 1)
+            fitted = estimates.status[places] != Status.FAILED
+            above[above] = fitted & (estimates.params["d"].estimate[places] > bound)
+        return above

@@ -20,7 +20,6 @@ from estimators.methods.parametric.boundary import (
 )
 from estimators.methods.parametric.intervals import with_intervals
 from estimators.methods.parametric.selection import selecting
-from estimators.optimize.profiles import is_rising
 from estimators.optimize.reporting import annotate, wald_parameters
 from estimators.orders import MODE_CORRECTION, mode_version
 from estimators.postestimation.forecast import forecasting
@@ -57,8 +56,7 @@ def _search_rising(batch: Batch, options: ExactOptions) -> Flags:
     likelihood = ExactLikelihood(batch, options)
     if not likelihood.space.d_is_free:
         raise ValueError("the constraints fix d, so there is no bound to choose; use exact")
-    starts = general.starts_for(likelihood) if options.longest_lag else np.zeros((batch.size, 1, 1))
-    return is_rising(likelihood, likelihood.space, starts, options.delta)
+    return general.rising(likelihood)
 
 
 def _wald_fit(batch: Batch, options: ExactOptions) -> Estimates:
