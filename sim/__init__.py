@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from sim.analysis.pairs import paired
     from sim.analysis.reading import load
     from sim.analysis.summary import summarize
+    from sim.analysis.tables import rejection_rates, selected_orders
     from sim.runner.run import run
     from sim.simulation import simulate
     from sim.usercode.function import batched
@@ -21,7 +22,9 @@ __all__ = [
     "batched",
     "load",
     "paired",
+    "rejection_rates",
     "run",
+    "selected_orders",
     "simulate",
     "summarize",
 ]
@@ -45,7 +48,9 @@ __getattr__ = lazy_names(
         "batched": "usercode.function",
         "load": "analysis.reading",
         "paired": "analysis.pairs",
+        "rejection_rates": "analysis.tables",
         "run": "runner.run",
+        "selected_orders": "analysis.tables",
         "simulate": "simulation",
         "summarize": "analysis.summary",
     },

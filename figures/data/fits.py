@@ -77,10 +77,6 @@ class Fits:
         flags[flags] = [message.startswith("internal error") for message in self.message[flags]]
         return flags
 
-    @property
-    def parameters(self) -> list[str]:
-        return [name.removesuffix("_hat") for name in self.numbers if name.endswith("_hat")]
-
     def column(self, name: str) -> Floats:
         return self.numbers[name] if name in self.numbers else np.full(len(self), np.nan)
 

@@ -10,6 +10,7 @@ import pandas as pd
 from figures.data.errors import FigureError
 from figures.data.filters import matching, value_text
 from figures.data.layout import process_column
+from figures.data.quantities import FORECAST, HORIZON, horizon_of, is_named
 from figures.data.results import Results, ResultsOrFolder, read_results
 from figures.data.spec import require
 from figures.output.tables import cell_text
@@ -42,7 +43,17 @@ class Selection:
     @property
     def axes(self) -> list[str]:
         """The grid axes that vary among these rows."""
-        return [name for name in self.results.axes if self.rows[name].nunique(dropna=False) > 1]
+        names = [*self.results.axes, *self.rows.columns.intersection([HORIZON])]
+        return [name for name in names if self.rows[name].nunique(dropna=False) > 1]
+
+    @property
+    def words(self) -> dict[str, str]:
+        """What a label calls the quantity (``name``), and one fit's value of it (``value``)."""
+        if self.parameter == FORECAST or horizon_of(self.parameter):
+            step = "" if self.parameter == FORECAST else f"{horizon_of(self.parameter)}-step "
+            return {"name": f"{step}forecasts", "value": f"{step}forecast error"}
+        estimated = self.rows["true"].notna().any()
+        return {"name": self.parameter, "value": "estimate of " * bool(estimated) + self.parameter}
 
     @property
     def fixed(self) -> str:
@@ -73,11 +84,13 @@ class Selection:
     def layout(self, x: str | None, facet: Names) -> tuple[str, list[str]]:
         """Return the axis along the bottom, and the others that vary, which make the panels."""
         facets = [process_column(name) for name in _names(facet)]
-        known = self.results.process_columns
+        known = _columns(self.results, self.rows)
         for name in facets:
             _require(name, [*known, "method", "estimator"], "facet")
         if x is not None:
             _require(x := process_column(x), known, "grid axis")
+        elif HORIZON in self.axes and HORIZON not in facets:
+            x = HORIZON
         elif free := [name for name in self.axes if name not in facets]:
             x = max(free, key=lambda name: (is_numeric(self.rows[name]), self.rows[name].nunique()))
         else:
@@ -85,20 +98,36 @@ class Selection:
         return x, [name for name in dict.fromkeys([*facets, *self.axes]) if name != x]
 
 
-def select(study: ResultsOrFolder, parameter: str, estimators: Names, where: Where) -> Selection:
-    """Choose rows by parameter, by label or method, and by the values of grid axes."""
+def select(
+    study: ResultsOrFolder, parameter: str | None, estimators: Names, where: Where
+) -> Selection:
+    """Choose rows by parameter, by label or method, and by the values of grid axes.
+
+    The parameter ``forecast`` gives every horizon, and None one row for each cell and estimator.
+    If the estimators have no d, then ``d`` stands for what they do have.
+    """
     results = read_results(study)
-    summary = results.summary
-    _require(parameter, summary["parameter"].tolist(), "estimated parameter")
-    rows = summary[summary["parameter"] == parameter]
+    summary = rows = results.summary
     if wanted := _names(estimators):
         for name in wanted:
             _require(name, [*results.methods, *results.methods.values()], "estimator")
         chosen = [label for name in wanted for label in _labels(name, results.methods)]
         rows = rows[rows["estimator"].isin(chosen)]
+    if parameter is None:
+        rows = rows.drop_duplicates(["cell", "estimator"])
+    else:
+        present = rows["parameter"][rows["estimates"] > 0].tolist()
+        if parameter == "d" and present and "d" not in present:
+            parameter = FORECAST if horizon_of(present[0]) else present[0]
+        names = summary["parameter"].unique().tolist()
+        _require(parameter, names + [FORECAST] * any(map(horizon_of, names)), "estimated parameter")
+        rows = rows[rows["parameter"].isin([name for name in names if is_named(name, parameter)])]
+    if parameter == FORECAST:
+        rows = rows.assign(**{HORIZON: rows["parameter"].map(horizon_of)})
     for key, value in (where or {}).items():
-        _require(name := process_column(key), results.process_columns, "grid axis")
-        kept = pd.Series(matching(summary[name].tolist(), value), summary.index)[rows.index]
+        _require(name := process_column(key), _columns(results, rows), "grid axis")
+        values = rows[name] if name == HORIZON else summary[name]
+        kept = pd.Series(matching(values.tolist(), value), values.index)[rows.index]
         if rows.size and not any(kept):
             found = "; ".join(value_text(each) for each in distinct_values(rows[name]))
             raise FigureError(f"no cell has {name} = {cell_text(value)}. Its values are: {found}.")
@@ -107,7 +136,12 @@ def select(study: ResultsOrFolder, parameter: str, estimators: Names, where: Whe
         raise FigureError("no fit of these cells and estimators is done yet")
     done, planned = results.progress
     partial = f"Partial study: {done:,} of {planned:,} fits are done."
-    return Selection(results, rows, parameter, (partial,) if done < planned else ())
+    return Selection(results, rows, parameter or "d", (partial,) if done < planned else ())
+
+
+def _columns(results: Results, rows: pd.DataFrame) -> list[str]:
+    """Return the columns that a figure can filter by, or take as an axis."""
+    return [*results.process_columns, *rows.columns.intersection([HORIZON])]
 
 
 def _names(names: Names) -> list[str]:

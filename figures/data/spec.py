@@ -14,8 +14,14 @@ Kind = Literal[
     "coverage",
     "width",
     "power",
+    "adjusted_power",
     "mean",
     "sd",
+    "mse",
+    "mae",
+    "median",
+    "median_bias",
+    "median_absolute_error",
     "distribution",
     "zip",
     "lollipop",
@@ -23,7 +29,20 @@ Kind = Literal[
     "bounds",
     "failures",
 ]
-MeasureName = Literal["bias", "rmse", "coverage", "width", "power", "mean", "sd", "mae", "mse"]
+MeasureName = Literal[
+    "bias",
+    "rmse",
+    "coverage",
+    "width",
+    "power",
+    "mean",
+    "sd",
+    "mae",
+    "mse",
+    "median",
+    "median_bias",
+    "median_absolute_error",
+]
 Scale = Literal["auto", "linear", "stretched"]
 
 KINDS: tuple[str, ...] = get_args(Kind)
@@ -31,7 +50,9 @@ KINDS: tuple[str, ...] = get_args(Kind)
 _SELECTION = ("kind", "name", "title", "estimators", "where")
 _CURVE = (*_SELECTION, "parameter", "x", "facet", "scale")
 _OPTIONS = {
-    **dict.fromkeys(("bias", "rmse", "coverage", "width", "power", "mean", "sd"), _CURVE),
+    **dict.fromkeys(get_args(MeasureName), _CURVE),
+    "power": (*_CURVE, "significance"),
+    "adjusted_power": (*_SELECTION, "x", "facet", "scale", "significance", "null_cell"),
     "distribution": (*_SELECTION, "parameter", "x", "facet"),
     "zip": (*_SELECTION, "parameter"),
     "lollipop": (*_SELECTION, "parameter", "measure"),
@@ -57,7 +78,10 @@ class FigureSpec(BaseModel):
     where: dict[str, Any] | None = Field(
         None, description="Keep the cells with these values, such as {n: [100, 500]}."
     )
-    parameter: str | None = Field(None, description="The estimated parameter; by default d.")
+    parameter: str | None = Field(
+        None,
+        description="A parameter of the summary, or 'forecast' for all horizons; by default d.",
+    )
     x: str | None = Field(
         None, description="The grid axis along the bottom; by default the longest."
     )
@@ -71,6 +95,13 @@ class FigureSpec(BaseModel):
         None,
         description="'stretched' magnifies the values near the reference line; "
         "'auto', the default, does so when a few far values would flatten the rest.",
+    )
+
+    significance: float | None = Field(
+        None, gt=0, lt=1, description="The level of the tests; by default 1 - level."
+    )
+    null_cell: dict[str, Any] | str | None = Field(
+        None, description="The cells that the size is adjusted at; by default the config's."
     )
 
     @model_validator(mode="before")

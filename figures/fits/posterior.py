@@ -37,7 +37,28 @@ def symbol(name: str) -> str:
 
 @styled
 def plot_trace(posterior: Posterior, parameters: Sequence[str] | None = None) -> Figure:
-    """Each chain's path and density, with the diagnostics. By default of every parameter."""
+    """Plot each chain's path and density, with R-hat and the effective sample size.
+
+    Parameters
+    ----------
+    posterior : Posterior
+        The draws of a ``bayes`` fit, ``fit.posterior``.
+    parameters : sequence of str, optional
+        The parameters to show; by default all, and the orders if they move.
+
+    Returns
+    -------
+    Figure
+        A matplotlib figure, which ``savefig`` writes to a file.
+
+    Examples
+    --------
+    >>> from estimators.methods.bayes.posterior import Posterior
+    >>> rng = np.random.default_rng(1)
+    >>> posterior = Posterior({name: rng.normal(0.3, 0.05, (2, 200)) for name in ("d", "ar1")})
+    >>> len(plot_trace(posterior, ["d"]).axes)
+    2
+    """
     diagnostics = posterior.diagnostics()
     moving = [name for name in ("p", "q") if np.ptp(posterior.chains.get(name, 0))]
     names = _chosen(posterior, parameters, posterior.parameters + moving)
@@ -72,7 +93,32 @@ def plot_density(
     level: float = 0.95,
     truth: Mapping[str, float] | None = None,
 ) -> Figure:
-    """Marginal densities, with their credible intervals shaded and any true values marked."""
+    """Plot marginal densities, with credible intervals shaded and any true values marked.
+
+    Parameters
+    ----------
+    posterior : Posterior
+        The draws of a ``bayes`` fit, ``fit.posterior``.
+    parameters : sequence of str, optional
+        The parameters to show; by default all.
+    level : float, default 0.95
+        The probability of the intervals.
+    truth : mapping, optional
+        True values to mark, by parameter.
+
+    Returns
+    -------
+    Figure
+        A matplotlib figure, which ``savefig`` writes to a file.
+
+    Examples
+    --------
+    >>> from estimators.methods.bayes.posterior import Posterior
+    >>> rng = np.random.default_rng(1)
+    >>> posterior = Posterior({name: rng.normal(0.3, 0.05, (2, 200)) for name in ("d", "ar1")})
+    >>> len(plot_density(posterior, truth={"d": 0.3}).axes)
+    2
+    """
     names = _chosen(posterior, parameters, posterior.parameters)
     columns = len(names) if len(names) < 4 else 2 if len(names) == 4 else 3
     rows = -(-len(names) // columns)
@@ -103,7 +149,30 @@ def plot_density(
 def plot_pairs(
     posterior: Posterior, parameters: Sequence[str] | None = None, level: float = 0.95
 ) -> Figure:
-    """The draws of each pair of parameters, with the smallest set of probability `level`."""
+    """Plot the draws of each pair of parameters, with their smallest credible set.
+
+    Parameters
+    ----------
+    posterior : Posterior
+        The draws of a ``bayes`` fit, ``fit.posterior``.
+    parameters : sequence of str, optional
+        The parameters to show; by default the first eight.
+    level : float, default 0.95
+        The probability of the sets.
+
+    Returns
+    -------
+    Figure
+        A matplotlib figure, which ``savefig`` writes to a file.
+
+    Examples
+    --------
+    >>> from estimators.methods.bayes.posterior import Posterior
+    >>> rng = np.random.default_rng(1)
+    >>> posterior = Posterior({name: rng.normal(0.3, 0.05, (2, 200)) for name in ("d", "ar1")})
+    >>> len(plot_pairs(posterior).axes)
+    3
+    """
     names = _chosen(posterior, parameters, posterior.parameters[:8])
     draws = [posterior.chains[name].ravel() for name in names]
     side = min(PAGE_WIDTH, 1 + 1.5 * len(names))

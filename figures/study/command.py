@@ -8,6 +8,8 @@ import click
 from pydantic import ValidationError
 
 from estimators.support.validation import first_problem
+from figures.data.errors import FigureError, InputError
+from figures.data.filters import read_settings
 from figures.data.spec import KINDS, FigureSpec
 
 
@@ -27,18 +29,21 @@ def figures_command(prepare: Callable[[Path], object] = lambda folder: None) -> 
         "--estimator", "estimators", multiple=True, metavar="NAME", help="Show only this."
     )
     @click.option("--where", multiple=True, metavar="AXIS=VALUE", help="Keep only these cells.")
-    @click.option("--parameter", metavar="NAME", help="The estimated parameter; by default d.")
+    @click.option("--parameter", metavar="NAME", help="Such as ar1 or forecast; by default d.")
     @click.option("--measure", metavar="NAME", help="For lollipop and nested_loop.")
     @click.option("--scale", metavar="auto|linear|stretched", help="The vertical scale.")
+    @click.option("--significance", type=float, metavar="LEVEL", help="The level of the tests.")
+    @click.option("--null-cell", metavar="VALUES", help="For adjusted_power, such as d=0.")
     @click.option("--title", help="A title above the figure.")
     @click.option("--name", help="The stem of the files.")
     def command(folder: Path, kinds: tuple[str, ...], **options: Any) -> None:
         """Draw the plots of the study in DIR: those named, or else those of its config."""
-        from figures.data.errors import FigureError
         from figures.study.gallery import draw_each
 
         options["where"] = _cells(options["where"])
-        specs = _specs(kinds, {name: value for name, value in options.items() if value})
+        specs = _specs(
+            kinds, {name: value for name, value in options.items() if value or value == 0}
+        )
         prepare(folder)
         try:
             drawn = draw_each(folder, specs)
@@ -69,16 +74,7 @@ def _specs(kinds: tuple[str, ...], options: dict[str, Any]) -> list[FigureSpec] 
 
 
 def _cells(settings: tuple[str, ...]) -> dict[str, Any]:
-    from ruamel.yaml import YAML, YAMLError
-
-    where = {}
-    for setting in settings:
-        name, _, text = setting.partition("=")
-        try:
-            values = YAML(typ="safe", pure=True).load(f"[{text}]")
-        except YAMLError:
-            values = []
-        if not values:
-            raise _BadInput(f"--where {setting}: write it as n=500, n=100,500 or 'ar=[0.5,-0.2]'.")
-        where[name.strip()] = values
-    return where
+    try:
+        return {name: values for text in settings for name, values in read_settings(text).items()}
+    except InputError as error:
+        raise _BadInput(f"--where: {error}") from None

@@ -7,10 +7,11 @@ import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
+from figures.analysis.rejections import NullCell
 from figures.data.results import ResultsOrFolder
-from figures.data.selection import Names, Selection, Where, select
+from figures.data.selection import Names, Selection, Where
 from figures.data.spec import Scale
-from figures.study.measures import MONTE_CARLO_KEY, Measure, get_measure
+from figures.study.measures import MONTE_CARLO_KEY, Measure, select_measure
 from figures.study.panels import Panel, curve_groups, estimator_keys, finish, new_page
 from figures.study.scales import Horizontal, set_vertical
 from figures.style.theme import GREY, REFERENCE, literal, reference_line, styled
@@ -27,32 +28,60 @@ def plot_measure(
     where: Where = None,
     scale: Scale = "auto",
     title: str | None = None,
+    significance: float | None = None,
+    null_cell: NullCell = None,
 ) -> Figure:
     """Plot a performance measure as a curve for each estimator, with Monte Carlo intervals.
 
+    ``power`` is the rejection rate of the tests, if there are any among the estimators, and
+    otherwise the share of intervals that exclude 0.
+
     Parameters
     ----------
-    study
+    study : str, Path or Results
         A results folder, or what `read_results` returned.
-    measure
-        ``bias``, ``rmse``, ``coverage``, ``width``, ``power``, ``mean``, ``sd``, ``mae``, ``mse``.
-    x
+    measure : str, default "bias"
+        ``bias``, ``median_bias``, ``rmse``, ``mse``, ``mae``, ``median_absolute_error``, ``mean``,
+        ``median``, ``sd``, ``coverage``, ``width``, ``power`` or ``adjusted_power``.
+    x : str, optional
         The grid axis along the bottom; by default the numeric one with the most values.
-    facet
+    facet : str or sequence of str, optional
         Grid axes, ``method`` or ``estimator``, to make panels of. Any other axis that varies gets
         panels too: nothing is averaged over cells.
-    parameter
-        ``d``, ``ar1``, ...
-    estimators
-        Labels or methods; by default all.
-    where
+    parameter : str, default "d"
+        A parameter of the summary, such as ``ar1``, ``loglik`` or ``forecast5``. ``forecast`` gives
+        every horizon, along the axis ``horizon``.
+    estimators : str or sequence of str, optional
+        Labels or methods to show; by default all.
+    where : mapping, optional
         The values of grid axes to keep, such as ``{"n": [100, 500]}``.
-    scale
+    scale : {"auto", "linear", "stretched"}, default "auto"
         ``stretched`` magnifies the values near the reference line; ``auto`` does so when a few far
         values would flatten the rest.
+    title : str, optional
+        A title above the figure.
+    significance : float, optional
+        For the power of tests, their level; by default 1 - the level of the intervals.
+    null_cell : mapping or str, optional
+        For ``adjusted_power``, the null cells as in `sim.rejection_rates`; by default the config's.
+
+    Returns
+    -------
+    Figure
+        A matplotlib figure, which ``savefig`` writes to a file.
+
+    Examples
+    --------
+    >>> import figures, sim
+    >>> config = {"replications": 20, "process": {"d": [0, 0.3], "n": 64}, "estimators": "gph"}
+    >>> _ = sim.run(config, "small", workers=0, figures=False, quiet=True)
+    >>> figures.plot_measure("small", "rmse").axes[0].get_ylabel()
+    'RMSE of d'
     """
-    selection = select(study, parameter, estimators, where)
-    return draw_curves(selection, get_measure(measure), x=x, facet=facet, scale=scale, title=title)
+    selection, chosen = select_measure(
+        study, measure, parameter, estimators, where, significance, null_cell
+    )
+    return draw_curves(selection, chosen, x=x, facet=facet, scale=scale, title=title)
 
 
 @styled
@@ -74,12 +103,12 @@ def draw_curves(
     banded = groups is not None and len(groups) > 1
     page = new_page(selection, facets, groups, band_legends=banded)
     horizontal = Horizontal.of(selection.rows[x])
-    level = selection.results.study["level"]
-    reference = measure.reference(level)
+    reference = measure.ideal(selection)
+    shows_truth = measure.is_location and selection.rows["true"].notna().any()
     for band in page.bands:
         rows = pd.concat([panel.rows for panel in band])
         _, low, high = measure.interval(rows)
-        if measure.column == "mean":
+        if shows_truth:
             low, high = np.fmin(low, rows["true"]), np.fmax(high, rows["true"])
         for panel in band:
             _draw_panel(panel, selection, measure, horizontal)
@@ -88,7 +117,7 @@ def draw_curves(
             horizontal.apply(panel)
         set_vertical(
             band,
-            literal(measure.label.format(selection.parameter)),
+            literal(measure.title(selection)),
             np.asarray(low),
             np.asarray(high),
             reference,
@@ -98,7 +127,7 @@ def draw_curves(
     named = banded or x == "estimator" or "estimator" in facets
     keys = [] if named else estimator_keys(selection, selection.rows)
     keys.append((Line2D([], [], color=GREY, marker="|", ms=8, linestyle=""), MONTE_CARLO_KEY))
-    if measure.column == "mean":
+    if shows_truth:
         keys.append((Line2D([], [], **REFERENCE), "true value"))
     elif measure.proportion:
         keys.append((Line2D([], [], **REFERENCE), f"nominal {reference:g}"))
@@ -113,7 +142,7 @@ def _draw_panel(panel: Panel, selection: Selection, measure: Measure, x: Horizon
     # A small sideways shift keeps equal values, and their intervals, from hiding each other.
     total_shift = min(0.5 * x.gap, 0.025 * np.ptp(x.ticks) or np.inf) if x.ordered else 0.6
     # Against the diagonal of true values, though, a shift would read as a bias.
-    unshifted = x.name == "estimator" or (measure.column == "mean" and x.ordered)
+    unshifted = x.name == "estimator" or (measure.is_location and x.ordered)
     step = 0.0 if unshifted else total_shift / len(present)
     for k, label in enumerate(present):
         mine, look = labels == label, selection.looks[label]
@@ -123,7 +152,7 @@ def _draw_panel(panel: Panel, selection: Selection, measure: Measure, x: Horizon
         panel.axes.plot(np.repeat(at, 3), bars, color=look.colour, linewidth=0.6)
         joined = {} if x.ordered else {"linestyle": "", "markersize": 4.5}
         panel.axes.plot(at, value[mine], label=label, **look.line(**joined))
-    if measure.column == "mean":
+    if measure.is_location and rows["true"].notna().any():
         at, first = np.unique(positions, return_index=True)
         truth = rows["true"].to_numpy(float)[first]
         if x.ordered and len(at) > 1:

@@ -42,15 +42,35 @@ class Drawn:
     """A figure's files, or the reason why it has none."""
 
     name: str
+    spec: FigureSpec
     paths: Sequence[Path] = ()
     problem: str = ""
 
 
 def draw(study: ResultsOrFolder, figures: Entries = None) -> list[Path]:
-    """Write figures, as PNG and PDF, into a study's ``figures/`` folder, and return their paths.
+    """Write figures, as PNG and PDF, into a study's ``figures/`` folder.
 
-    `figures` is a list like the config's, which is the default. A figure that these results
-    cannot give is left out, with a warning on standard error.
+    A figure that these results cannot give is left out, with a warning on standard error.
+
+    Parameters
+    ----------
+    study : str, Path or Results
+        A results folder, or what `read_results` returned.
+    figures : sequence, optional
+        Entries like those of the config's ``figures``, which are the default.
+
+    Returns
+    -------
+    list of Path
+        The files that were written.
+
+    Examples
+    --------
+    >>> import figures, sim
+    >>> config = {"replications": 20, "process": {"d": [0, 0.3], "n": 64}, "estimators": "gph"}
+    >>> _ = sim.run(config, "small", workers=0, figures=False, quiet=True)
+    >>> [path.name for path in figures.draw("small", [{"rmse": {"name": "error"}}])]
+    ['error.png', 'error.pdf']
     """
     return [path for figure in draw_each(study, figures) for path in figure.paths]
 
@@ -62,8 +82,10 @@ def draw_each(study: ResultsOrFolder, figures: Entries = None) -> list[Drawn]:
     drawn = []
     for name, spec in file_names([FigureSpec.model_validate(entry) for entry in entries]).items():
         try:
-            drawn.append(Drawn(name, save(plot(results, spec), results.folder / "figures", name)))
+            drawn.append(
+                Drawn(name, spec, save(plot(results, spec), results.folder / "figures", name))
+            )
         except FigureError as error:
             print(f"Warning: the figure {name} is not drawn: {error}", file=sys.stderr)
-            drawn.append(Drawn(name, problem=str(error)))
+            drawn.append(Drawn(name, spec, problem=str(error)))
     return drawn

@@ -34,9 +34,36 @@ def plot_bounds(
 ) -> Figure:
     """Plot the share of fits that chose each bound d_max, by default for ``bnd`` and ``bfr``.
 
-    The arguments are those of `plot_measure`.
+    Parameters
+    ----------
+    study : str, Path or Results
+        A results folder, or what `read_results` returned.
+    x : str, optional
+        The grid axis along the bottom; by default the numeric one with the most values.
+    facet : str or sequence of str, optional
+        Grid axes, ``method`` or ``estimator``, to make panels of. Any other axis that varies gets
+        panels too: nothing is averaged over cells.
+    estimators : str or sequence of str, optional
+        Labels or methods to show; by default all.
+    where : mapping, optional
+        The values of grid axes to keep, such as ``{"n": [100, 500]}``.
+    title : str, optional
+        A title above the figure.
+
+    Returns
+    -------
+    Figure
+        A matplotlib figure, which ``savefig`` writes to a file.
+
+    Examples
+    --------
+    >>> import figures, sim
+    >>> config = {"replications": 20, "process": {"d": [0, 0.3], "n": 64}, "estimators": "bfr"}
+    >>> _ = sim.run(config, "adaptive", workers=0, figures=False, quiet=True)
+    >>> figures.plot_bounds("adaptive").axes[0].get_ylabel()
+    'Share of fits'
     """
-    selection = select(study, "d", estimators, where)
+    selection = select(study, None, estimators, where)
     if not estimators:
         rows = selection.rows[selection.rows["method"].isin(_ADAPTIVE)]
         selection = replace(selection, rows=rows)
@@ -84,9 +111,31 @@ def plot_failures(
 ) -> Figure:
     """Plot the share of fits that failed, did not converge or ended at a bound.
 
-    The arguments are those of `plot_measure`.
+    Parameters
+    ----------
+    study : str, Path or Results
+        A results folder, or what `read_results` returned.
+    estimators : str or sequence of str, optional
+        Labels or methods to show; by default all.
+    where : mapping, optional
+        The values of grid axes to keep, such as ``{"n": [100, 500]}``.
+    title : str, optional
+        A title above the figure.
+
+    Returns
+    -------
+    Figure
+        A matplotlib figure, which ``savefig`` writes to a file.
+
+    Examples
+    --------
+    >>> import figures, sim
+    >>> config = {"replications": 20, "process": {"d": [0, 0.3], "n": 64}, "estimators": "gph"}
+    >>> _ = sim.run(config, "small", workers=0, figures=False, quiet=True)
+    >>> figures.plot_failures("small").axes[0].texts[0].get_text()
+    'All 40 fits converged, and none is at a bound.'
     """
-    selection = select(study, "d", estimators, where)
+    selection = select(study, None, estimators, where)
     rows = selection.rows
     outcomes = [name for name in _OUTCOMES if rows[name].sum() > 0]
     if not outcomes:

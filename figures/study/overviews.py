@@ -13,9 +13,9 @@ from matplotlib.ticker import MaxNLocator
 
 from figures.data.filters import value_text
 from figures.data.results import ResultsOrFolder
-from figures.data.selection import Names, Where, distinct_values, ranks, select
+from figures.data.selection import Names, Where, distinct_values, ranks
 from figures.data.spec import Scale
-from figures.study.measures import MONTE_CARLO_KEY, get_measure
+from figures.study.measures import MONTE_CARLO_KEY, select_measure
 from figures.study.panels import (
     Panel,
     curve_groups,
@@ -53,10 +53,38 @@ def plot_lollipop(
 ) -> Figure:
     """Plot a measure with a panel for each cell, and a stem for each estimator.
 
-    The arguments are those of `plot_measure`.
+    Morris, White and Crowther (2019), Statistics in Medicine 38, describe this plot.
+
+    Parameters
+    ----------
+    study : str, Path or Results
+        A results folder, or what `read_results` returned.
+    measure : str, default "bias"
+        Any measure of `plot_measure`.
+    parameter : str, default "d"
+        A parameter of the summary, such as ``ar1``, ``loglik`` or ``forecast5``. ``forecast`` gives
+        every horizon, along the axis ``horizon``.
+    estimators : str or sequence of str, optional
+        Labels or methods to show; by default all.
+    where : mapping, optional
+        The values of grid axes to keep, such as ``{"n": [100, 500]}``.
+    title : str, optional
+        A title above the figure.
+
+    Returns
+    -------
+    Figure
+        A matplotlib figure, which ``savefig`` writes to a file.
+
+    Examples
+    --------
+    >>> import figures, sim
+    >>> config = {"replications": 20, "process": {"d": [0, 0.3], "n": 64}, "estimators": "gph"}
+    >>> _ = sim.run(config, "small", workers=0, figures=False, quiet=True)
+    >>> len(figures.plot_lollipop("small", "coverage").axes)
+    2
     """
-    chosen = get_measure(measure)
-    selection = chosen.usable(select(study, parameter, estimators, where))
+    selection, chosen = select_measure(study, measure, parameter, estimators, where)
     labels = selection.estimators
     names = [wrapped(label, 2.4) for label in labels]
     lines = max(name.count("\n") + 1 for name in names)
@@ -75,7 +103,7 @@ def plot_lollipop(
         axes.set_yticks(range(len(labels)) if panel.left else [], names if panel.left else [])
         axes.xaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
         if panel.bottom:
-            axes.set_xlabel(wrapped(chosen.label.format(parameter), 1.5))
+            axes.set_xlabel(wrapped(chosen.title(selection), 1.5))
     key = Line2D([], [], color=INK, marker="|", ms=5, mew=0.6, linestyle="")
     return finish(page.figure, page.selection, title, [(key, f"ends of the {MONTE_CARLO_KEY}")])
 
@@ -93,10 +121,41 @@ def plot_nested_loop(
 ) -> Figure:
     """Plot a measure for every cell along one axis, in nested loops that a key below shows.
 
-    The arguments are those of `plot_measure`.
+    Morris, White and Crowther (2019), Statistics in Medicine 38, describe this plot.
+
+    Parameters
+    ----------
+    study : str, Path or Results
+        A results folder, or what `read_results` returned.
+    measure : str, default "bias"
+        Any measure of `plot_measure`.
+    parameter : str, default "d"
+        A parameter of the summary, such as ``ar1``, ``loglik`` or ``forecast5``. ``forecast`` gives
+        every horizon, along the axis ``horizon``.
+    estimators : str or sequence of str, optional
+        Labels or methods to show; by default all.
+    where : mapping, optional
+        The values of grid axes to keep, such as ``{"n": [100, 500]}``.
+    scale : {"auto", "linear", "stretched"}, default "auto"
+        ``stretched`` magnifies the values near the reference line; ``auto`` does so when a few far
+        values would flatten the rest.
+    title : str, optional
+        A title above the figure.
+
+    Returns
+    -------
+    Figure
+        A matplotlib figure, which ``savefig`` writes to a file.
+
+    Examples
+    --------
+    >>> import figures, sim
+    >>> config = {"replications": 20, "process": {"d": [0, 0.3], "n": 64}, "estimators": "gph"}
+    >>> _ = sim.run(config, "small", workers=0, figures=False, quiet=True)
+    >>> figures.plot_nested_loop("small", "rmse").axes[-1].get_xlabel()
+    'Cell'
     """
-    chosen = get_measure(measure)
-    selection = chosen.usable(select(study, parameter, estimators, where))
+    selection, chosen = select_measure(study, measure, parameter, estimators, where)
     rows, groups = selection.rows, curve_groups(selection)
     loops = sorted(selection.axes, key=lambda name: rows[name].nunique(dropna=False)) or ["d"]
     place = rows.groupby([ranks(rows[name]) for name in loops]).ngroup()
@@ -108,7 +167,7 @@ def plot_nested_loop(
     heights = [inches for band in keys for inches in (legend_height(band, PAGE_WIDTH), tall)]
     heights.append(0.42 * len(loops))
     figure, axes = new_figure(len(heights), height=0.7 + sum(heights), height_ratios=heights)
-    reference = chosen.reference(selection.results.study["level"])
+    reference = chosen.ideal(selection)
     for k, (group, shown) in enumerate(zip(groups, bands, strict=True)):
         strip, panel = axes[2 * k : 2 * k + 2, 0]
         legend_strip(strip, keys[k], PAGE_WIDTH)
@@ -127,7 +186,7 @@ def plot_nested_loop(
             reference_line(panel, reference)
         set_vertical(
             [Panel(panel, shown, left=True, bottom=False)],
-            literal(chosen.label.format(parameter)),
+            literal(chosen.title(selection)),
             *chosen.interval(shown)[1:],
             reference,
             scale="linear" if scale == "auto" and not chosen.stretches else scale,

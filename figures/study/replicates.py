@@ -9,7 +9,8 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
 from estimators.support.arrays import Floats
-from figures.data.results import ResultsOrFolder
+from figures.data.quantities import columns_holding, values_of
+from figures.data.results import ResultsOrFolder, read_rows
 from figures.data.selection import Names, Selection, Where, select
 from figures.study.measures import MONTE_CARLO_KEY, get_measure
 from figures.study.panels import LegendEntry, finish, new_page
@@ -29,11 +30,12 @@ from figures.style.theme import (
 _MOST_INTERVALS = 500
 
 
-def _fits(selection: Selection, cell: str, estimator: str, parts: list[str]) -> Floats:
-    """Read columns such as ``hat`` and ``lower`` of the selected parameter, one in each row."""
-    name = selection.parameter
-    columns = [part if name == "d" and part != "hat" else f"{name}_{part}" for part in parts]
-    return selection.results.fits(cell, estimator, columns).to_numpy(float).T
+def _values(selection: Selection, row: pd.Series) -> Floats:
+    """Read the value and the ends of the interval of each fit behind a row of the summary."""
+    name = row["parameter"]
+    fits = read_rows(selection.results, row["cell"], row["estimator"], columns_holding(name))
+    value, _, lower, upper = values_of(fits, name)
+    return np.array([value, lower, upper])
 
 
 @styled
@@ -49,8 +51,39 @@ def plot_distribution(
 ) -> Figure:
     """Plot the middle 99% of the estimates in each cell as a mirrored histogram.
 
-    Where the true value varies, the errors are drawn, so that the cells share a scale. The
-    arguments are those of `plot_measure`.
+    Where the true value varies, the errors are drawn, so that the cells share a scale.
+
+    Parameters
+    ----------
+    study : str, Path or Results
+        A results folder, or what `read_results` returned.
+    x : str, optional
+        The grid axis along the bottom; by default the numeric one with the most values.
+    facet : str or sequence of str, optional
+        Grid axes, ``method`` or ``estimator``, to make panels of. Any other axis that varies gets
+        panels too: nothing is averaged over cells.
+    parameter : str, default "d"
+        A parameter of the summary, such as ``ar1``, ``loglik`` or ``forecast5``. ``forecast`` gives
+        every horizon, along the axis ``horizon``.
+    estimators : str or sequence of str, optional
+        Labels or methods to show; by default all.
+    where : mapping, optional
+        The values of grid axes to keep, such as ``{"n": [100, 500]}``.
+    title : str, optional
+        A title above the figure.
+
+    Returns
+    -------
+    Figure
+        A matplotlib figure, which ``savefig`` writes to a file.
+
+    Examples
+    --------
+    >>> import figures, sim
+    >>> config = {"replications": 20, "process": {"d": [0, 0.3], "n": 64}, "estimators": "gph"}
+    >>> _ = sim.run(config, "small", workers=0, figures=False, quiet=True)
+    >>> figures.plot_distribution("small", where={"d": 0.3}).axes[0].get_ylabel()
+    'Estimate of d'
     """
     selection = select(study, parameter, estimators, where).having("mean", "no estimate")
     x, facets = selection.layout(x, facet)
@@ -68,7 +101,7 @@ def plot_distribution(
         ends = []
         for panel in band:
             for index, row in panel.rows.iterrows():
-                (values,) = _fits(selection, row["cell"], row["estimator"], ["hat"])
+                values = _values(selection, row)[0]
                 values = values[np.isfinite(values)] - (row["true"] if centred else 0.0)
                 if values.size:
                     colour = selection.looks[row["estimator"]].colour
@@ -76,9 +109,9 @@ def plot_distribution(
             if reference is not None:
                 reference_line(panel.axes, reference)
             horizontal.apply(panel)
-        label = (
-            f"Estimate \N{MINUS SIGN} true {parameter}" if centred else f"Estimate of {parameter}"
-        )
+        words = selection.words
+        label = f"Estimate \N{MINUS SIGN} true {words['name']}" if centred else words["value"]
+        label = label if label == selection.parameter else label[0].upper() + label[1:]
         low, high = np.reshape(ends, (-1, 2)).T
         set_vertical(band, literal(label), low, high, reference)
     keys: list[LegendEntry] = [
@@ -131,8 +164,36 @@ def plot_zip(
 ) -> Figure:
     """Plot the intervals of each cell, ranked by how nearly they miss the true value.
 
-    The colour changes at the coverage (Morris, White and Crowther, 2019). Fits that have no
-    interval leave a blank at the top. The arguments are those of `plot_measure`.
+    The colour changes at the coverage. Fits that have no interval leave a blank at the top.
+
+    Morris, White and Crowther (2019), Statistics in Medicine 38, describe this plot.
+
+    Parameters
+    ----------
+    study : str, Path or Results
+        A results folder, or what `read_results` returned.
+    parameter : str, default "d"
+        A parameter of the summary, such as ``ar1``, ``loglik`` or ``forecast5``. ``forecast`` gives
+        every horizon, along the axis ``horizon``.
+    estimators : str or sequence of str, optional
+        Labels or methods to show; by default all.
+    where : mapping, optional
+        The values of grid axes to keep, such as ``{"n": [100, 500]}``.
+    title : str, optional
+        A title above the figure.
+
+    Returns
+    -------
+    Figure
+        A matplotlib figure, which ``savefig`` writes to a file.
+
+    Examples
+    --------
+    >>> import figures, sim
+    >>> config = {"replications": 20, "process": {"d": [0, 0.3], "n": 64}, "estimators": "gph"}
+    >>> _ = sim.run(config, "small", workers=0, figures=False, quiet=True)
+    >>> len(figures.plot_zip("small").axes)
+    2
     """
     selection = select(study, parameter, estimators, where).with_intervals()
     groups = [[label] for label in selection.estimators] if selection.axes else None
@@ -153,7 +214,7 @@ def plot_zip(
         if panel.left:
             panel.axes.set_ylabel("Centile")
         if panel.bottom:
-            panel.axes.set_xlabel(literal(f"Interval for {parameter}"))
+            panel.axes.set_xlabel(literal(f"Interval for {selection.words['name']}"))
     keys: list[LegendEntry] = [
         (Patch(color=SKY), "covers the true value"),
         (Patch(color=VERMILION), "misses it"),
@@ -164,7 +225,7 @@ def plot_zip(
 
 
 def _draw_zip(axes: Axes, selection: Selection, row: pd.Series) -> None:
-    fits = _fits(selection, row["cell"], row["estimator"], ["hat", "lower", "upper"])
+    fits = _values(selection, row)
     truth, total = row["true"], fits.shape[1]
     _, lower, upper = fits[:, np.isfinite(fits).all(axis=0)]
     if not lower.size or not np.isfinite(truth):

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from matplotlib.colors import to_hex, to_rgb
 
-from estimators.registry import EVERY
+from estimators.registry import EVERY, METHODS
 
 # Okabe and Ito's colours, then Paul Tol's. Methods that are often compared get distant hues, and
 # the markers tell apart the rest, in grey print too. A new method needs no entry here.
@@ -32,6 +32,15 @@ _CHOSEN = {
     "dfa": ("#6699CC", "d"),
     "wavelet": ("#994455", "H"),
     "bayes": ("#004488", "o"),
+    "har": ("#228833", "s"),
+    "mean": ("#AA3377", "^"),
+    "last": ("#777777", "v"),
+    # Tests are drawn apart from estimators, and so may share their hues.
+    "lo": ("#E69F00", "v"),
+    "kpss": ("#0072B2", "o"),
+    "vs": ("#009E73", "s"),
+    "lm": ("#CC79A7", "^"),
+    "qu": ("#D55E00", "D"),
 }
 MOST_CURVES = 6
 _OWN = ("#000000", "*")
@@ -79,7 +88,9 @@ def estimator_looks(methods: Mapping[str, str]) -> dict[str, Look]:
     Users' own methods take black, and then the hues that the study leaves free.
     """
     present = list(dict.fromkeys(methods.values()))
-    unused = [_OWN, *(look for name, look in _CHOSEN.items() if name not in present)]
+    taken = {_CHOSEN[name][0] for name in present if name in _CHOSEN}
+    unused = [_OWN, *(_CHOSEN[name] for name in _CHOSEN if name in METHODS)]
+    unused = [look for look in unused if look[0] not in taken]
     free = cycle((*look, dash) for dash in range(len(_DASHES)) for look in unused)
     built_in, looks = _built_in_looks(), {}
     for method in present:

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import math
 from collections import defaultdict
+from collections.abc import Mapping, Sequence
 from itertools import combinations
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -10,11 +12,19 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pyarrow as pa
 
-from estimators.result import columns_of
 from estimators.support.arrays import Floats
 from estimators.support.spelling import suggestion
 from figures.data.fits import Fits, as_frame
-from sim.analysis.measures import Moments
+from figures.data.quantities import (
+    by_estimator,
+    columns_holding,
+    is_named,
+    leading,
+    sort_key,
+    values_of,
+)
+from sim.analysis.measures import Moments, Performance
+from sim.analysis.summary import current_summary
 from sim.design.study import BLOCK, Cell, Estimator, Study
 from sim.storage.columns import CELL_FIELDS, constants
 from sim.storage.manifest import stored_study
@@ -24,9 +34,9 @@ from sim.support.errors import InputError
 if TYPE_CHECKING:
     import pandas as pd
 
-DIFFERENCES = ("bias", "mae", "mse", "coverage", "width", "rejection")
+# The last is not called `mean`, which is a column of the process here.
+DIFFERENCES = ("bias", "mae", "mse", "coverage", "width", "rejection", "mean_value")
 
-_OF_INTERVALS = DIFFERENCES[3:]
 _SCHEMA = pa.schema(
     [
         *CELL_FIELDS,
@@ -38,29 +48,73 @@ _SCHEMA = pa.schema(
 
 
 def paired(folder: str | Path, reference: str | None = None, parameter: str = "d") -> pd.DataFrame:
-    """Each estimator's measures minus the reference's, with Monte Carlo standard errors.
+    """Compare estimators on the same series, with Monte Carlo standard errors.
 
-    `reference` is a label; without one, every two estimators of a cell are compared. ``pairs``
-    counts the series for which both have an estimate. In the coverage and the rejection rate a
-    failed fit counts as a miss, as it does in the summary.
+    In the coverage and the rejection rate a failed fit counts as a miss, as it does in the summary.
+
+    Parameters
+    ----------
+    folder : str or Path
+        A results folder.
+    reference : str, optional
+        The label of the estimator or test that the others are compared with. Without one, every
+        two of a cell are compared.
+    parameter : str, default "d"
+        A ``parameter`` of the summary, such as ``p_value`` or ``forecast5``; ``forecast`` gives
+        every horizon. Where the estimators have no d, the default stands for their forecasts or
+        p-values.
+
+    Returns
+    -------
+    DataFrame
+        A row for each cell and pair, with the estimator's ``bias``, ``mae``, ``mse``, ``coverage``,
+        ``width``, ``rejection`` and ``mean_value`` minus the reference's, and the error of each in
+        ``NAME_mcse``. ``pairs`` counts the series for which both have a value.
+
+    Examples
+    --------
+    >>> import sim
+    >>> config = {"replications": 20, "process": {"d": 0.2, "n": 100}, "tests": ["kpss", "lm"]}
+    >>> _ = sim.run(config, "tests", workers=0, figures=False, quiet=True)
+    >>> sim.paired("tests", "kpss")[["estimator", "reference", "parameter", "pairs"]]
+      estimator reference parameter  pairs
+    0        lm      kpss   p_value     20
     """
     path = Path(folder).expanduser()
-    return as_frame(paired_table(stored_study(path), path, reference, parameter))
+    study = stored_study(path)
+    summary = current_summary(study, path, parameters=["all"]).to_pylist()
+    table = paired_table(study, path, summary, reference, [parameter])
+    if parameter == "d" and not len(table):
+        table = paired_table(study, path, summary, reference, [])
+    return as_frame(table)
 
 
-def paired_table(study: Study, folder: Path, reference: str | None, parameter: str) -> pa.Table:
+def paired_table(
+    study: Study,
+    folder: Path,
+    summary: Sequence[Mapping[str, Any]],
+    reference: str | None,
+    parameters: Sequence[str],
+) -> pa.Table:
+    """Compare the pairs that both have a quantity: one of those named, or else a leading one."""
     store = Store(folder, study.seed, study.level)
     base = None if reference is None else find_estimator(study, reference).label
     extents = store.extents()
+    measured: dict[str, dict[str, dict[str, Mapping[str, Any]]]] = defaultdict(dict)
+    for (name_of_cell, label), own in by_estimator(summary).items():
+        named = [name for name in own if any(is_named(name, wanted) for wanted in parameters)]
+        for name in named if parameters else leading(own):
+            measured[name_of_cell].setdefault(name, {})[label] = own[name]
     rows = []
     for cell in study.cells:
-        pairs = [
-            (b, a) if a.label == base or not base else (a, b)
-            for a, b in combinations(cell.estimators, 2)
-        ]
-        pairs = [pair for pair in pairs if base in (None, pair[1].label)]
-        if pairs and (true := cell.true_value(parameter)) is not None:
-            rows += _compare(store, cell, pairs, parameter, true, extents.get(cell.key, 0))
+        for name in sorted(measured[cell.name], key=sort_key):
+            found = measured[cell.name][name]
+            pairs = [
+                (b, a) if a.label == base or not base else (a, b)
+                for a, b in combinations([e for e in cell.estimators if e.label in found], 2)
+            ]
+            if pairs := [pair for pair in pairs if base in (None, pair[1].label)]:
+                rows += _compare(store, cell, pairs, name, found, extents.get(cell.key, 0))
     return pa.Table.from_pylist(rows, _SCHEMA)
 
 
@@ -85,18 +139,19 @@ def _compare(
     cell: Cell,
     pairs: list[tuple[Estimator, Estimator]],
     parameter: str,
-    true: float,
+    summary: Mapping[str, Mapping[str, Any]],
     extent: int,
 ) -> list[dict[str, Any]]:
+    """Compare pairs in each measure that `summary`, the row of each label, has for both."""
     moments: dict[tuple[int, str], Moments] = defaultdict(Moments)
-    with_interval = {e.key for e in cell.estimators if e.has_interval and parameter == "d"}
-    for slots in zip(*(store.slots(cell, e, range(extent)) for e in cell.estimators), strict=True):
-        scores = {}
-        for slot in slots:
-            if (fits := slot.read(columns_of(parameter))) is not None:
-                scores[slot.estimator.key] = scored = _scores(fits, parameter, true)
-                if np.isfinite(scored["width"]).any():
-                    with_interval.add(slot.estimator.key)
+    estimators = [each for each in cell.estimators if each.label in summary]
+    judge = Performance.of(parameter, cell, estimators[0], store.level)
+    for slots in zip(*(store.slots(cell, each, range(extent)) for each in estimators), strict=True):
+        scores = {
+            slot.estimator.key: _scores(fits, judge)
+            for slot in slots
+            if (fits := slot.read(columns_holding(parameter))) is not None
+        }
         for k, (one, other) in enumerate(pairs):
             for name in DIFFERENCES if {one.key, other.key} <= scores.keys() else ():
                 difference = scores[one.key][name] - scores[other.key][name]
@@ -105,20 +160,21 @@ def _compare(
     for k, (one, other) in enumerate(pairs):
         row = constants(cell, one) | {"reference": other.label, "parameter": parameter}
         for name in DIFFERENCES:
-            if name not in _OF_INTERVALS or {one.key, other.key} <= with_interval:
+            column = name.removesuffix("_value")
+            if not math.isnan(summary[one.label][column] + summary[other.label][column]):
                 row |= {name: moments[k, name].mean, f"{name}_mcse": moments[k, name].mcse}
-        rows.append(row | {"pairs": moments[k, "bias"].count})
+        rows.append(row | {"pairs": moments[k, "mean_value"].count})
     return rows
 
 
-def _scores(fits: Fits, parameter: str, true: float) -> dict[str, Floats]:
+def _scores(fits: Fits, judge: Performance) -> dict[str, Floats]:
     """Return each fit's term in each measure, by its place in the block; NaN if it has none."""
-    estimate, _, lower, upper = map(fits.column, columns_of(parameter))
+    estimate, _, lower, upper = values_of(fits, judge.parameter)
     attempted = np.where(np.isfinite(estimate) | fits.failed, 1.0, np.nan)
-    error, width = estimate - true, upper - lower
-    covers = (lower <= true) & (true <= upper)
-    rejects = ~np.isnan(width) & ((lower > 0) | (upper < 0))
+    error = estimate - judge.true
+    covers = attempted * judge.covers(lower, upper)
+    rejects = attempted * judge.rejects(estimate, lower, upper)
     scores = np.full((len(DIFFERENCES), BLOCK), np.nan)
-    values = error, abs(error), error**2, attempted * covers, width, attempted * rejects
+    values = error, abs(error), error**2, covers, upper - lower, rejects, estimate
     scores[:, fits.replication % BLOCK] = values
     return dict(zip(DIFFERENCES, scores, strict=True))

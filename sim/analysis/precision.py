@@ -5,10 +5,12 @@ the same for any number of workers, and after any interruption, with no state to
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from typing import Any
 
-from estimators.result import columns_of
-from sim.analysis.measures import Performance
+from figures.data.quantities import P_VALUE, is_named, leading, proportion
+from sim.analysis.measures import MEASURES
+from sim.analysis.rows import StoredRows, filled_columns, quantities_of
 from sim.design.study import Cell, Estimator
 from sim.storage.store import Store
 
@@ -19,7 +21,7 @@ _LEAST_GROWTH, _MOST_GROWTH = 1.1, 4.0
 _MULTIPLE = 10
 
 
-def replications_needed(store: Store, precision: Mapping[str, float], most: int, cell: Cell) -> int:
+def replications_needed(store: Store, precision: Mapping[str, Any], most: int, cell: Cell) -> int:
     """Return the end of the first round that is unfinished, is precise enough, or hits `most`."""
     size = min(int(precision["min_replications"]), most)
     while size < most:
@@ -31,31 +33,39 @@ def replications_needed(store: Store, precision: Mapping[str, float], most: int,
     return size
 
 
-def targets(precision: Mapping[str, float]) -> dict[str, float]:
-    """Return the target of each Monte Carlo standard error, by the summary's column for it."""
-    return {f"{name}_mcse": mcse for name, mcse in precision.items() if name != "min_replications"}
+def targets(precision: Mapping[str, Any], names: Sequence[str]) -> dict[str, dict[str, float]]:
+    """Return the target of each measure's error, for those of an estimator's quantities with any.
+
+    Unless the config names a parameter, they are the leading quantities, and a test is judged by
+    its rejection rate alone.
+    """
+    errors = {name: mcse for name, mcse in precision.items() if name in MEASURES}
+    if wanted := precision.get("parameter"):
+        return {name: errors for name in names if is_named(name, wanted)}
+    of_tests = {name: mcse for name, mcse in errors.items() if name == "rejection"}
+    return {name: of_tests if name == P_VALUE else errors for name in leading(names)}
 
 
 def _shortfall(
-    store: Store, precision: Mapping[str, float], cell: Cell, estimator: Estimator, size: int
+    store: Store, precision: Mapping[str, Any], cell: Cell, estimator: Estimator, size: int
 ) -> float | None:
     """Return the largest ratio of an error to its target, or None if some rows are missing."""
-    performance = Performance("d", cell.truth["d"], bool(estimator.has_interval))
-    found = 0
-    for fits in store.read(cell, estimator, size, columns_of("d")):
-        performance.add(fits)
+    rows = StoredRows(store, cell, estimator, size)
+    found, columns = 0, set[str]()
+    for fits in rows.files():
         found += len(fits)
+        columns |= filled_columns(fits)
     if found < size:
         return None
-    errors = performance.measures()
-    # A share of 0 or 1 in a short run has an estimated error of 0, which must not stop the cell:
-    # add two hits and two misses.
-    if trials := performance.trials:
-        for name, hits in (
-            ("coverage", performance.covering),
-            ("rejection", performance.rejecting),
-        ):
-            share = (hits + 2) / (trials + 4)
-            errors[f"{name}_mcse"] = math.sqrt(share * (1 - share) / trials)
-    ratios = [errors[column] / target for column, target in targets(precision).items()]
+    ratios = []
+    for name, wanted in targets(precision, quantities_of(cell, estimator, columns)).items():
+        performance = rows.performance(name)
+        errors = performance.measures()
+        # A share of 0 or 1 in a short run has an estimated error of 0, which must not stop the
+        # cell: add two hits and two misses.
+        hits = {"coverage": performance.covering, "rejection": performance.rejecting}
+        for measure, trials in performance.trials.items():
+            share = (hits[measure] + 2) / (trials + 4)
+            errors[f"{measure}_mcse"] = proportion(share * trials, trials)[1]
+        ratios += [errors[f"{measure}_mcse"] / target for measure, target in wanted.items()]
     return max((ratio for ratio in ratios if not math.isnan(ratio)), default=0.0)

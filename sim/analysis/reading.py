@@ -30,18 +30,31 @@ _COLUMNS_OF_D = NUMBERS[:6]
 
 
 def load(folder: str | Path, columns: Sequence[str] | None = None, **filters: Any) -> pd.DataFrame:
-    """A row for each replication and estimator, in the config's order.
+    """Read a study's rows: one for each replication and estimator, in the config's order.
 
     Parameters
     ----------
-    folder
+    folder : str or Path
         A results folder.
-    columns
+    columns : sequence of str, optional
         By default, the process's parameters and every number that some fit has.
     **filters
         Values to keep, as in ``n=500, estimator=["BFR", "gph"]``: of the process's parameters,
         ``cell``, ``method``, ``estimator``, ``replication`` and ``status``. Only the files that
         match are read. Give a polynomial as a tuple: ``ar=(0.5, -0.2)``.
+
+    Returns
+    -------
+    DataFrame
+        The rows, with ``ar`` and ``ma`` as tuples, and a plain column for each number.
+
+    Examples
+    --------
+    >>> import sim
+    >>> config = {"replications": 20, "process": {"d": [0, 0.3], "n": 64}, "estimators": "gph"}
+    >>> _ = sim.run(config, "small", workers=0, figures=False, quiet=True)
+    >>> sim.load("small", ["replication", "d_hat", "se"], d=0.3).shape
+    (20, 3)
     """
     import pandas as pd
 

@@ -2,27 +2,26 @@
 
 from __future__ import annotations
 
-import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import asdict
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
 import pyarrow as pa
 
-from estimators.result import STATUS_NAMES
 from figures.data.checksums import open_checked, with_checksum
-from figures.data.fits import Fits, as_frame
+from figures.data.fits import as_frame
 from figures.data.layout import SUMMARY, WORK, process_column
+from figures.data.quantities import chosen_rows
 from figures.data.row_files import Footer
-from sim.analysis.causes import Cause, causes_of, grouped
-from sim.analysis.measures import MEASURES, Performance
+from sim.analysis.causes import Cause, grouped
+from sim.analysis.measures import MEASURES
 from sim.analysis.missing import Mapper, wanted_replications
-from sim.design.study import BLOCK, Cell, Estimator, Study
-from sim.storage.columns import CELL_FIELDS, ESTIMATOR_FIELDS, constants
+from sim.analysis.rows import StoredRows
+from sim.design.study import Cell, Study
+from sim.storage.columns import CELL_FIELDS, ESTIMATOR_FIELDS
 from sim.storage.files import write_in
 from sim.storage.inventory import Inventory
 from sim.storage.manifest import describe, stored_study
@@ -33,7 +32,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 # Raise it when a measure changes, so that stored summaries are made again.
-_VERSION = 1
+_VERSION = 2
 _COUNTS = ("planned", "replications", "failed", "boundary", "not_converged", "estimates")
 
 
@@ -46,21 +45,54 @@ SCHEMA = pa.schema(
         pa.field("partial", pa.bool_()),
         *(pa.field(name, pa.int64()) for name in (*_COUNTS, "intervals")),
         *(pa.field(name + end, pa.float64()) for name in MEASURES for end in ("", "_mcse")),
+        pa.field("quantity", pa.string()),
     ]
 )
 
 
-def summarize(folder: str | Path) -> pd.DataFrame:
-    """The performance measures of a study, each with its Monte Carlo standard error.
+def summarize(folder: str | Path, parameters: str | Sequence[str] = ()) -> pd.DataFrame:
+    """Find the performance measures of a study, each with its Monte Carlo standard error.
 
-    There is a row for each cell, estimator and parameter. A row is ``partial`` where
-    ``replications``, the number on disk, is below ``planned``.
+    Parameters
+    ----------
+    folder : str or Path
+        A results folder.
+    parameters : str or sequence of str, default ()
+        The quantities to keep, such as ``"d"``, ``"loglik"``, ``"forecast"`` for every horizon, or
+        ``"all"``. The default is all of them but the built-in methods' diagnostics.
+
+    Returns
+    -------
+    DataFrame
+        A row for each cell, estimator and ``parameter``, with measures such as ``bias`` and their
+        errors in ``NAME_mcse``. A row is ``partial`` where ``replications``, the number on disk,
+        is below ``planned``.
+
+    Examples
+    --------
+    >>> import sim
+    >>> config = {"replications": 20, "process": {"d": 0.2, "n": 100}, "estimators": ["gph"]}
+    >>> _ = sim.run(config, "gph", workers=0, figures=False, quiet=True)
+    >>> sim.summarize("gph")[["estimator", "parameter", "true", "replications"]]
+      estimator parameter  true  replications
+    0       gph         d   0.2            20
+    >>> sim.summarize("gph", "bandwidth")["mean"].item()
+    10.0
     """
     path = Path(folder).expanduser()
-    return as_frame(current_summary(stored_study(path), path))
+    names = [parameters] if isinstance(parameters, str) else parameters
+    return as_frame(current_summary(stored_study(path), path, parameters=names))
 
 
-def current_summary(study: Study, folder: Path, mapper: Mapper = map) -> pa.Table:
+def current_summary(
+    study: Study, folder: Path, mapper: Mapper = map, parameters: Sequence[str] = ()
+) -> pa.Table:
+    """Return the up-to-date summary of some quantities; by default, of all but the diagnostics."""
+    rows = _whole_summary(study, folder, mapper).to_pylist()
+    return pa.Table.from_pylist(chosen_rows(rows, parameters), SCHEMA)
+
+
+def _whole_summary(study: Study, folder: Path, mapper: Mapper) -> pa.Table:
     """Return the stored summary if no file has changed since, or else make and store a new one."""
     store = Store(folder.absolute(), study.seed, study.level)
     state = _state(study, store)
@@ -81,13 +113,6 @@ def current_summary(study: Study, folder: Path, mapper: Mapper = map) -> pa.Tabl
     return table
 
 
-def parameter_order(name: str) -> tuple[Any, ...]:
-    """Return a sort key that puts d first, then the AR and MA terms by lag, then the rest."""
-    base = name.removesuffix("_first")
-    lag = re.fullmatch(r"(ar|ma)(\d+)", base)
-    return base != "d", not lag, (lag[1], int(lag[2])) if lag else (base, 0), name
-
-
 def _summarize_cell(
     store: Store, job: tuple[Cell, int, int]
 ) -> tuple[list[dict[str, Any]], list[Cause]]:
@@ -95,59 +120,9 @@ def _summarize_cell(
     rows: list[dict[str, Any]] = []
     causes: list[Cause] = []
     for estimator in cell.estimators:
-        found, seen = _summarize_pair(store, cell, estimator, planned, extent)
+        found, seen = StoredRows(store, cell, estimator, extent).summarize(planned)
         rows += found
         causes += seen
-    return rows, causes
-
-
-def _summarize_pair(
-    store: Store, cell: Cell, estimator: Estimator, planned: int, extent: int
-) -> tuple[list[dict[str, Any]], list[Cause]]:
-    # The rows are needed twice; beyond one file they are read twice, to keep memory flat.
-    kept = list(store.read(cell, estimator, extent)) if extent <= BLOCK else None
-
-    def files() -> Iterable[Fits]:
-        return store.read(cell, estimator, extent) if kept is None else kept
-
-    performances = {"d": Performance("d", cell.truth["d"], bool(estimator.has_interval))}
-    counts = np.zeros(len(STATUS_NAMES), int)
-    causes: list[Cause] = []
-    within_plan = 0
-    for fits in files():
-        for name in fits.parameters:
-            if name not in performances and (true := cell.true_value(name)) is not None:
-                failed_so_far = int(counts[STATUS_NAMES.index("failed")])
-                performances[name] = Performance(name, true, attempts=failed_so_far)
-        for performance in performances.values():
-            performance.add(fits)
-        counts += np.bincount(fits.status, minlength=len(counts))
-        within_plan += int(np.count_nonzero(fits.replication < planned))
-        causes = grouped([*causes, *causes_of(cell, estimator, fits)])
-    for fits in files():
-        for performance in performances.values():
-            performance.add_again(fits)
-
-    found = int(counts.sum())
-    shared: Mapping[str, Any] = {
-        **{process_column(name): value for name, value in constants(cell, estimator).items()},
-        **dict(zip(STATUS_NAMES, counts.tolist(), strict=True)),
-        "replications": found,
-        "partial": within_plan < planned,
-        # Rows beyond the plan, from a longer run, must not hide a gap inside it.
-        "planned": planned if within_plan == planned else found + planned - within_plan,
-    }
-    rows = [
-        {
-            **shared,
-            "parameter": name,
-            "true": performances[name].true,
-            "estimates": performances[name].estimate.count,
-            "intervals": performances[name].intervals,
-            **performances[name].measures(),
-        }
-        for name in sorted(performances, key=parameter_order)
-    ]
     return rows, causes
 
 

@@ -99,13 +99,15 @@ def run_and_print(
     study: Study, folder: Path, settings: Settings, connect: Connect | None = None
 ) -> None:
     """Run a study and print its summary."""
-    from sim.cli.terminal import of_parameters, summary_text, warnings_of
+    from sim.analysis.summary import current_summary
+    from sim.cli.terminal import closing_text, warnings_of
     from sim.runner.run import run_study
 
     def show(summary: pa.Table) -> None:
-        rows = summary.to_pylist()
-        click.echo(summary_text(study, of_parameters(rows)))
-        for note in warnings_of(study, folder, rows):
+        click.echo(closing_text(study, folder, summary))
+        if study.precision:  # It may be of a diagnostic, which this summary leaves out.
+            summary = current_summary(study, folder, parameters=["all"])
+        for note in warnings_of(study, folder, summary.to_pylist()):
             click.echo(note, err=True)
 
     run_study(study, folder, settings, connect, show, strict=True)

@@ -1,10 +1,9 @@
 """``summary``: a study's performance measures."""
 
 from pathlib import Path
+from typing import Any
 
 import click
-
-from sim.support.errors import InputError
 
 
 @click.command("summary")
@@ -18,7 +17,18 @@ from sim.support.errors import InputError
     help="csv has every column and parameter; the others have the main ones.",
 )
 @click.option(
-    "--parameter", "parameters", multiple=True, metavar="NAME", help="Only this one; may repeat."
+    "--parameter",
+    "parameters",
+    multiple=True,
+    metavar="NAME",
+    help="Only this one, such as ar1, loglik, forecast or all; may repeat.",
+)
+@click.option(
+    "--measure",
+    "measures",
+    multiple=True,
+    metavar="NAME",
+    help="Show this, such as median_bias, in place of the main measures; may repeat.",
 )
 @click.option(
     "--paired",
@@ -26,57 +36,35 @@ from sim.support.errors import InputError
     metavar="LABEL",
     help="Each estimator's differences from this one, on the same series.",
 )
-def command(folder: Path, style: str, parameters: tuple[str, ...], reference: str | None) -> None:
+@click.option(
+    "--significance",
+    multiple=True,
+    type=float,
+    metavar="LEVEL",
+    help="The tests' rejection rates at this level, such as 0.01; may repeat.",
+)
+@click.option(
+    "--null-cell", metavar="VALUES", help="The tests' power, size-adjusted at a cell such as d=0."
+)
+@click.option("--orders", is_flag=True, help="How often each ARMA order was selected.")
+@click.option("--overview", is_flag=True, help="A line for each estimator, over all the cells.")
+def command(folder: Path, style: str, **options: Any) -> None:
     """Print a study's performance measures, with their Monte Carlo standard errors."""
-    import pyarrow as pa
-
-    from figures.data.layout import process_column
-    from sim.analysis.pairs import paired_table
     from sim.analysis.summary import current_summary
     from sim.cli import terminal
+    from sim.cli.views import Views
     from sim.storage.manifest import stored_study
 
     study = stored_study(folder)
-    table = current_summary(study, folder)
-    rows = table.to_pylist()
-    known = list(dict.fromkeys(row["parameter"] for row in rows))
-    for name in set(parameters) - set(known):
-        raise InputError(f"The summary has no parameter {name!r}. It has: {', '.join(known)}.")
+    summary = current_summary(study, folder, parameters=["all"])
+    rows = summary.to_pylist()
     partial = terminal.partial_note(rows)
-    if reference is not None:
-        names = parameters or ["d"]
-        table = pa.concat_tables([paired_table(study, folder, reference, name) for name in names])
-        if not len(table):
-            raise InputError(f"No other estimator shares a cell with {reference!r}.")
-    shown = terminal.of_parameters(table.to_pylist(), parameters, every=style == "csv")
+    views = Views(study, folder, summary, style, caption=partial or "")
+    text, notes = views.chosen(**options), views.notes
     if style == "table":
-        text = terminal.paired_text(shown) if reference else terminal.summary_text(study, shown)
         click.echo(f"{text}\n\n{partial}" if partial else text)
     else:
-        from figures.data.fits import as_frame
-        from figures.output.tables import format_table
-
-        frame = as_frame(pa.Table.from_pylist(shown, table.schema))
-        if style != "csv":
-            axes = [name if reference else process_column(name) for name in study.axes]
-            frame = frame[_main_columns(list(frame), axes, bool(partial))]
-        click.echo(format_table(frame, style, caption=partial or ""), nl=False)
-        if partial:
-            click.echo(partial, err=True)
-    for note in terminal.warnings_of(study, folder, rows):
+        click.echo(text, nl=False)
+        notes += [partial] if partial else []
+    for note in [*notes, *terminal.warnings_of(study, folder, rows)]:
         click.echo(note, err=True)
-
-
-def _main_columns(columns: list[str], axes: list[str], partial: bool) -> list[str]:
-    """Choose the main columns of the summary, few enough to fit across a page."""
-    measures = ["bias", "sd", "rmse", "coverage", "width"]
-    if "reference" in columns:
-        measures = ["bias", "mae", "mse", "coverage", "width"]
-    wanted = [
-        *dict.fromkeys(["d", "n", *axes]),
-        *("estimator", "reference", "parameter", "pairs", "replications"),
-        *["planned"] * partial,
-        "failed",
-        *(name + end for name in measures for end in ("", "_mcse")),
-    ]
-    return [name for name in wanted if name in columns]

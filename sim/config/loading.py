@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from estimators.simulation.process import Process
-from figures.data.quantities import FORECAST
+from figures.data.quantities import FORECAST, HORIZON
 from figures.data.spec import FigureSpec
 from sim.config.document import Document, Place, read_document
 from sim.config.entries import Placed, read_estimators
@@ -198,7 +198,7 @@ def _figures(document: Document, entries: Any, study: Study) -> tuple[dict[str, 
     for entry, place in items(document, entries, ("figures",)):
         spec = document.validate(FigureSpec, entry, place)
         try:
-            spec.check([*Process.model_fields, "process", "horizon"], names)
+            spec.check([*Process.model_fields, "process", HORIZON], names)
         except ValueError as error:
             raise document.error(place, str(error)) from None
         specs.append(spec.model_dump(mode="json", exclude_none=True))
@@ -213,4 +213,5 @@ def _default_figures(study: Study) -> list[FigureSpec]:
     elif "estimator" in kinds:
         entries += [{"kind": "bias"}, {"kind": "coverage"}]
     entries += [{"kind": "power"}] * ("test" in kinds)
+    entries += [{"kind": "adjusted_power"}] * (study.null_cell is not None)
     return [FigureSpec.model_construct(**entry) for entry in entries]

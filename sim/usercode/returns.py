@@ -14,6 +14,7 @@ from figures.data.quantities import FORECAST, P_VALUE
 Record = dict[str, Any]
 
 _ORDER = ("d_hat", "se", "lower", "upper")
+_FORECAST_FIELDS = [FORECAST + part for part in ("", "_se", "_lower", "_upper")]
 _PARAMETER = re.compile(r"(d|D|ar\d+|ma\d+|const|trend|sigma2?|df|alpha)(_first)?")
 _RESULTS = "a number, (d, se), (d, se, lower, upper), a dict of named numbers, or a Fit"
 _TEST_RESULTS = "a p-value, (statistic, p_value), or a dict with the key 'p_value'"
@@ -75,7 +76,9 @@ def each_result(result: Any, size: int) -> list[Any]:
     if hasattr(result, "columns"):
         results = result.to_dict("records")
     elif isinstance(result, Mapping):
-        columns = [np.broadcast_to(v, (size, *np.shape(v)[1:])) for v in result.values()]
+        # Forecasts have a column for each horizon, and their standard errors may be one row.
+        shapes = dict.fromkeys(_FORECAST_FIELDS, (size, *np.shape(result.get(FORECAST, 0))[1:]))
+        columns = [np.broadcast_to(result[name], shapes.get(name, size)) for name in result]
         results = [dict(zip(result, row, strict=True)) for row in zip(*columns, strict=True)]
     elif isinstance(result, tuple) or hasattr(result, "pvalue"):
         result = (result.statistic, result.pvalue) if hasattr(result, "pvalue") else result
@@ -125,8 +128,8 @@ def _lone_number(result: Any, accepted: str) -> Any:
 def _by_horizon(fields: dict[str, Any], horizons: tuple[int, ...]) -> dict[str, Any]:
     """Spread ``forecast``, ``forecast_se``, ... into ``forecast1``, ``forecast1_se``, ..."""
     fields = dict(fields)
-    for part in ("", "_se", "_lower", "_upper"):
-        if not horizons or (name := FORECAST + part) not in fields:
+    for name in _FORECAST_FIELDS:
+        if not horizons or name not in fields:
             continue
         values = np.atleast_1d(fields.pop(name))
         if values.shape == (horizons[-1],):
@@ -136,6 +139,7 @@ def _by_horizon(fields: dict[str, Any], horizons: tuple[int, ...]) -> dict[str, 
                 f"the result's {name} has {values.size} values; return one for each of the "
                 f"{len(horizons)} horizons, or one for each step up to {horizons[-1]}"
             )
+        part = name.removeprefix(FORECAST)
         fields |= {forecast_name(h) + part: v for h, v in zip(horizons, values, strict=True)}
     return fields
 

@@ -12,6 +12,9 @@ from figures.data.errors import FigureError
 from figures.data.spec import KINDS, FigureSpec
 from figures.study.gallery import plot
 
+# Curves that are drawn as `rmse` is, and figures that have tests of their own.
+LEFT_OUT = ("sd", "mse", "mae", "median", "median_bias", "failures", "adjusted_power")
+
 
 @pytest.fixture(scope="module")
 def results(study):
@@ -40,7 +43,7 @@ def assert_readable(figure):
 
 
 @pytest.mark.filterwarnings("error")
-@pytest.mark.parametrize("kind", [kind for kind in KINDS if kind not in ("sd", "failures")])
+@pytest.mark.parametrize("kind", [kind for kind in KINDS if kind not in LEFT_OUT])
 def test_every_kind_is_readable_and_shows_labels_as_typed(results, kind, awkward_label):
     spec = {"kind": kind, "where": {"d": [0.3, 0.9]}} if kind == "zip" else kind
     figure = plot(results, FigureSpec.model_validate(spec))

@@ -72,7 +72,8 @@ def results(tmp_path):
 def assert_opens(results, label):
     then = pd.read_parquet(results / "summary.parquet").query("estimator == @label")
     (results / "summary.parquet").unlink()
-    now = sim.summarize(results).query("estimator == @label")
+    # The other numbers that a user's function returns now have rows too.
+    now = sim.summarize(results).query("estimator == @label and quantity != 'number'")
     measures = list(then.loc[:, "method":])
     pd.testing.assert_frame_equal(
         now[measures].reset_index(drop=True), then[measures].reset_index(drop=True), rtol=1e-12
