@@ -1,9 +1,17 @@
 """Plots, tables and the report. Matplotlib is loaded when a function is first asked for."""
 
+import sys
 from typing import TYPE_CHECKING
 
-from estimators.support.lazy import lazy_names
-from estimators.support.moved import keep_importable
+try:
+    from estimators.support.lazy import lazy_names
+    from estimators.support.moved import keep_importable
+except ModuleNotFoundError:
+    if not (_hiding := getattr(sys.modules.get("estimators"), "__file__", None)):
+        raise
+    raise (SystemExit if sys.argv[:1] == ["-m"] else ImportError)(
+        f"{_hiding} hides the package 'estimators'. Rename it, or use: arfima-sim figures DIR"
+    ) from None
 
 if TYPE_CHECKING:
     from figures.data.errors import FigureError

@@ -2,6 +2,9 @@
 
 from typing import TYPE_CHECKING
 
+from sim.support import clashes  # noqa: F401 (it must run before our other packages are imported)
+
+# isort: split
 from estimators.support.lazy import lazy_names
 from estimators.support.moved import keep_importable
 from sim.support.errors import InputError, StoppedError, StudyError

@@ -7,12 +7,14 @@ from pathlib import Path
 import click
 
 from sim.support.errors import InputError
+from sim.support.paths import local_path
 
 
 @click.command("init")
 @click.argument("path", type=Path, default="study.yaml", metavar="[FILE]")
 def command(path: Path) -> None:
     """Write a commented starter config to FILE (study.yaml), which must not exist."""
+    path = local_path(path)
     if path.is_dir():
         path /= "study.yaml"
     elif not path.suffix:

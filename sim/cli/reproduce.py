@@ -5,6 +5,7 @@ from pathlib import Path
 import click
 
 from sim.reproduce import SOURCES
+from sim.support.paths import local_path
 
 
 @click.command()
@@ -56,6 +57,7 @@ def command(
     from sim.reproduce.tally import missing_files, tally
     from sim.reproduce.workspace import Workspace
 
+    out = local_path(out)
     names = SOURCES if paper == "all" else (paper,)
     work = Workspace(out, data_folder(data), replications, workers)
     problems = reproduce(names, work, only, fetch=download)

@@ -61,31 +61,38 @@ def run(
 ) -> pd.DataFrame | None:
     """Run a study, computing only the rows that its folder lacks.
 
+    Rows that no longer apply are moved to the folder's ``superseded/``. That, and any estimator
+    of which every fit failed, is reported on standard error even with `quiet`.
+
     Parameters
     ----------
-    config
+    config : str, Path, mapping or Study
         A path, the name of a shipped config, or a mapping with a config's keys. In a mapping,
-        an estimator or a process may be a function.
-    out
+        an estimator, a test or a process may be a function.
+    out : str or Path, default None
         The results folder; by default ``results/NAME``.
-    replications
+    replications : int, default None
         In place of the config's.
-    estimators, tests
+    estimators : sequence, default ()
         More for every cell: functions, names, or ``{function or name: options}``.
-    workers
+    tests : sequence, default ()
+        More tests for every cell, given in the same way.
+    workers : int, default None
         Local processes; by default one a core. With 0, the work is done in this process.
-    scheduler
+    scheduler : str, default None
         The address of a Dask scheduler to use instead.
-    shard
+    shard : str or tuple of int, default None
         ``"3/20"`` does the third of twenty fixed shares, and nothing else.
-    batch_size
+    batch_size : int, default None
         Replications in a task; by default, as many as take about three seconds.
-    max_time
+    max_time : float or str, default None
         Stop after so many seconds, or a time such as ``"2h"``.
-    retry_failed
-        Fit again the rows that are stored as failed.
-    figures, quiet
-        Whether to draw the figures and the report; whether to keep silent about progress.
+    retry_failed : bool, default False
+        Fit again all the rows that are stored as failed. Internal errors are always tried again.
+    figures : bool, default True
+        Whether to draw the figures and write the report.
+    quiet : bool, default False
+        Whether to keep silent about progress.
 
     Returns
     -------
@@ -94,8 +101,20 @@ def run(
 
     Raises
     ------
-    InputError, StoppedError, StudyError
-        For a bad config; when stopped with work left; for anything else, such as a full disk.
+    InputError
+        For a bad config, or a folder that holds another study.
+    StoppedError
+        When the run is stopped with work left.
+    StudyError
+        For anything else, such as a full disk.
+
+    Examples
+    --------
+    >>> import sim
+    >>> config = {"replications": 20, "process": {"d": 0.3, "n": 100}, "estimators": ["gph"]}
+    >>> summary = sim.run(config, "results/first", workers=0, figures=False, quiet=True)
+    >>> summary[["estimator", "replications"]].to_numpy().tolist()
+    [['gph', 20]]
     """
     try:
         seconds = None if max_time is None else as_seconds(max_time)

@@ -14,7 +14,7 @@ def local_path(given: str | Path) -> Path:
     path = Path(given)
     if scheme := _URL.match(path.as_posix()):
         raise InputError(
-            f"{scheme[0].rstrip('/')}//{path.as_posix()[scheme.end() :]} is a URL, and results are "
-            "written only to a file system. Give a local or mounted path, and copy them afterwards."
+            f"{scheme[0].rstrip('/')}//{path.as_posix()[scheme.end() :]} is a URL, and arfima-sim "
+            "writes only to a file system. Give a local or mounted path, and copy it afterwards."
         )
     return path.expanduser()

@@ -16,7 +16,28 @@ _BATCHED = "_takes_a_batch"
 
 
 def batched(function: Function) -> Function:
-    """Declare that an estimator takes many series at once, one a row, and answers for each."""
+    """Declare that an estimator takes many series at once, and answers for each.
+
+    Parameters
+    ----------
+    function : callable
+        Takes an array with one series a row, and returns an array, a tuple or dict of arrays, a
+        DataFrame or a list of results. Each answer must depend on its own row only.
+
+    Returns
+    -------
+    callable
+        The same function, marked so that a study passes it whole batches.
+
+    Examples
+    --------
+    >>> import sim
+    >>> @sim.batched
+    ... def lag_one(panel):
+    ...     return (panel[:, 1:] * panel[:, :-1]).sum(axis=1) / (panel**2).sum(axis=1)
+    >>> lag_one(sim.simulate(100, seed=1, size=3)).shape
+    (3,)
+    """
     setattr(function, _BATCHED, True)
     return function
 

@@ -14,8 +14,11 @@ from typing import Any
 from sim.support.errors import InputError
 from sim.usercode.function import Sources
 
-_OURS = ("estimators", "figures", "sim")
-_LIBRARY_FOLDERS = (sysconfig.get_path("stdlib"), *(Path(__file__).parents[2] / n for n in _OURS))
+OUR_PACKAGES = ("estimators", "figures", "sim")
+_LIBRARY_FOLDERS = (
+    sysconfig.get_path("stdlib"),
+    *(Path(__file__).parents[2] / n for n in OUR_PACKAGES),
+)
 
 
 def is_library(path: str | Path) -> bool:
@@ -92,7 +95,7 @@ def sources_to_send(names: Iterable[str], folder: Path) -> Sources:
     waiting = list(names)
     for wanted in waiting:
         lineage = list(accumulate(wanted.split("."), "{}.{}".format))
-        if lineage[0] in (*_OURS, *sys.stdlib_module_names):
+        if lineage[0] in (*OUR_PACKAGES, *sys.stdlib_module_names):
             continue
         for depth, name in enumerate(lineage):
             if name not in found and (path := locate(name, folder)) and not is_library(path):

@@ -6,7 +6,14 @@ from pathlib import Path
 from estimators.support.spelling import suggestion
 from sim.support.errors import InputError
 from sim.usercode.function import UserFunction
-from sim.usercode.modules import imported_names, locate, read_source, sources_to_send
+from sim.usercode.modules import (
+    OUR_PACKAGES,
+    imported_names,
+    is_library,
+    locate,
+    read_source,
+    sources_to_send,
+)
 
 # Under its own name, a file called estimators.py or random.py would hide those modules.
 _FILE_MODULE = "__study_code__"
@@ -52,5 +59,10 @@ def _importable(name: str, folder: Path) -> Path:
         raise InputError(
             f"there is no Python module {name!r}. Install it, or name a file, as in "
             "file.py:function. To give a method options, write 'method: {option: value}'"
+        )
+    if top in OUR_PACKAGES and not is_library(path):
+        raise InputError(
+            f"{top} is also a package of arfima-sim, so name your file by its path: "
+            f"{name.replace('.', '/')}.py:function"
         )
     return path

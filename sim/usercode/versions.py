@@ -16,20 +16,15 @@ _PLAIN_DECORATOR = re.compile(r"(\w+\.)*(batched|cache|lru_cache|n?jit)\b")
 
 def version_of(function: UserFunction) -> str:
     """Hash the modules that a named function has loaded."""
-    sources = sorted(function.sources.items())
-    return digest(
-        repr([function.name, *(_code(function, name, text) for name, (_, text) in sources)])
-    )
+    return digest(repr([function.name, *sorted(_code(function, function.sources).items())]))
 
 
 def changed_modules(function: UserFunction, present: Sources) -> list[str]:
     """Return the paths of those of a function's modules whose code is not as in `present`."""
-    return [
-        present[name][0]
-        for name, (_, text) in function.sources.items()
-        if name in present and text != present[name][1]
-        if _code(function, name, text) != _code(function, name, present[name][1])
-    ]
+    if all(present.get(name, old)[1] == old[1] for name, old in function.sources.items()):
+        return []
+    then, now = _code(function, function.sources), _code(function, {**function.sources, **present})
+    return [present[name][0] for name, code in then.items() if now.get(name, code) != code]
 
 
 def without_docstrings(text: str) -> ast.Module:
@@ -42,21 +37,36 @@ def without_docstrings(text: str) -> ast.Module:
     return tree
 
 
-def _code(function: UserFunction, module: str, text: str) -> str:
-    """Return all of a module's code, less what is plainly for another function of the same file.
+def _code(function: UserFunction, sources: Sources) -> dict[str, str]:
+    """Return the code of each module, less what is plainly for other functions of the same file.
 
-    That is each function, import or constant whose name is nowhere in the code that remains. So
+    That is each function, constant or import whose name is nowhere in the code that remains. So
     one file can hold several estimators, and editing one leaves the others' rows alone.
     """
-    tree = without_docstrings(text)
-    if module != function.module:
-        return ast.unparse(tree)
-    statements = [(name, ast.unparse(node)) for name, node in _definitions(tree.body)]
-    kept, before = function.name, None
+    trees = {name: without_docstrings(text) for name, (_, text) in sources.items()}
+    code = {name: ast.unparse(tree) for name, tree in trees.items()}
+    if function.module not in trees:
+        return code
+    statements = [(n, ast.unparse(node)) for n, node in _definitions(trees[function.module].body)]
+    kept, before = "", None
     while kept != before:
-        words = {None, *re.findall(r"\w+", f"{function.name} {kept}")}
-        before, kept = kept, "\n".join(code for name, code in statements if name in words)
-    return ast.unparse(tree) if words & _REFLECTION else kept
+        words = {None, *_words(function.name, kept)}
+        before, kept = kept, "\n".join(text for name, text in statements if name in words)
+    if words & _REFLECTION:
+        return code
+    code[function.module] = kept
+    for name, text in statements:
+        # An import that nothing uses may be there for its effects, so its module still counts.
+        found = re.match(r"(?:import|from) (\w+)", text)
+        if found and name in _words(*(other for _, other in statements if other != text)):
+            rest = {module: code[module] for module in code if module.partition(".")[0] != found[1]}
+            if found[1] not in _words(function.module, *rest.values()):
+                code = rest
+    return code
+
+
+def _words(*texts: str) -> set[str]:
+    return set(re.findall(r"\w+", " ".join(texts)))
 
 
 def _definitions(body: list[ast.stmt]) -> Iterator[tuple[str | None, ast.stmt]]:

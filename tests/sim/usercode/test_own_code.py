@@ -150,6 +150,33 @@ def test_a_function_that_cannot_travel(folder):
         folder.run(estimators=[lambda y: lock.locked()])
 
 
+@pytest.mark.parametrize(
+    ("own", "arguments"),
+    [
+        ("estimators.py", ["-m", "sim", "list"]),
+        ("figures.py", ["-m", "sim", "list"]),
+        ("estimators.py", ["-m", "figures", "results"]),
+    ],
+)
+def test_a_file_that_hides_one_of_our_packages_is_named(own, arguments):
+    Path(own).touch()
+    done = subprocess.run([sys.executable, *arguments], capture_output=True, text=True)
+    assert done.returncode and "Traceback" not in done.stderr
+    assert f"{own} hides the package" in done.stderr and "arfima-sim" in done.stderr
+
+
+@pytest.mark.slow
+def test_the_installed_command_works_beside_files_with_our_names(folder):
+    for name in ("estimators", "figures", "sim"):
+        Path(f"{name}.py").write_text(f"def {name}(y):\n    return y[0]\n")
+    entries = [f"{name}.py:{name}" for name in ("estimators", "figures", "sim")]
+    Path("c.yaml").write_text(json.dumps(folder.config | {"estimators": entries}))
+    command = [Path(sys.executable).with_name("arfima-sim"), "run", "c.yaml", "--out", "results"]
+    done = subprocess.run([*command, "--workers", "1", "--no-figures"], capture_output=True)
+    assert done.returncode == 0, done.stderr
+    np.testing.assert_allclose(folder.rows().d_hat, np.tile(SERIES[:, 0], 3))
+
+
 SCRIPT = """\
 import functools, json, os, sys
 import psutil

@@ -89,6 +89,14 @@ def test_an_edit_that_reaches_the_function_indirectly_matters(named, statements)
     assert named(SOURCE + statements) != named(SOURCE + statements.replace("0.1", "0.2"))
 
 
+@pytest.mark.parametrize(
+    ("use", "matters"), [("def other():\n    return weight()", False), ("", True)]
+)
+def test_a_module_counts_unless_it_is_imported_for_another_function(named, use, matters):
+    source = f"from tools import weight\ndef mine(y):\n    return 1\n{use}"
+    assert (named(source) != named(source, weight=2)) == matters
+
+
 def test_values_that_a_passed_function_holds():
     def closure(weights):
         return lambda y: y @ weights
