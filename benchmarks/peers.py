@@ -14,7 +14,7 @@ from estimators.support.arrays import Floats
 from sim import simulate
 
 _N, _D = 500, 0.3
-_BATCH, _SAMPLE = 4000, 100
+_BATCH, _ARMA_BATCH, _SAMPLE = 4000, 500, 100
 
 Peer = str | Callable[[Floats], float]
 """An R expression in y, or a function of one series."""
@@ -56,15 +56,29 @@ def _races() -> list[Race]:
             20,
             1e-5,
         ),
-        Race(
-            "exact",
-            "R `fracdiff(nar=1, nma=1)`",
-            "fracdiff(y, nar = 1, nma = 1)$d",
-            0.5,
-            0.04,
-            options={"p": 1, "q": 1},
-            process={"ar": [0.5], "ma": [0.3]},
-        ),
+        *_arma_races(),
+    ]
+
+
+def _arma_races() -> list[Race]:
+    def race(method: str, ar: list[float], ma: list[float], target: float) -> Race:
+        p, q = len(ar), len(ma)
+        call = f"fracdiff(y, nar = {p}, nma = {q})$d"
+        # Removing the mean by restriction or differencing moves d by about one standard error.
+        agreement = 0.04 if method == "exact" else 0.15
+        options, process = {"p": p, "q": q}, {"ar": ar, "ma": ma}
+        return Race(
+            method, f"R `fracdiff(nar={p}, nma={q})`", call, target, agreement, options, process
+        )
+
+    return [
+        race("exact", [0.5], [], 5),
+        race("exact", [], [0.3], 5),
+        race("exact", [0.5], [0.3], 2),
+        race("bfr", [0.5], [0.3], 1),
+        race("reml", [0.5], [0.3], 0.33),
+        race("exact", [0.5, -0.3], [0.3, 0.2], 0.4),
+        race("bfr", [0.5, -0.3], [0.3, 0.2], 0.2),
     ]
 
 
@@ -77,15 +91,17 @@ def _run_peer(peer: Peer, panel: Floats) -> tuple[Floats, float]:
 
 def _row(name: str, ours: Callable[[], object], size: int, race: Race, sample: Floats) -> str:
     """Time `ours`, which handles `size` series, beside the race's peer on the sample."""
+    # A batch with ARMA terms takes long enough for one round in each turn.
+    rounds = {"rounds": 1} if race.options else {}
     our, their = take_turns(
-        lambda: seconds_here(ours) / size, lambda: _run_peer(race.peer, sample)[1]
+        lambda: seconds_here(ours, **rounds) / size, lambda: _run_peer(race.peer, sample)[1]
     )
     ratio = against(their / our, race.target)
     return f"| {name} | {1e6 * our:,.1f} | {race.peer_name} | {1e6 * their:,.0f} | {ratio} |"
 
 
 def _race(race: Race) -> str:
-    size = _SAMPLE if race.options else _BATCH
+    size = _ARMA_BATCH if race.options else _BATCH
     panel = simulate(n=_N, d=_D, seed=1, size=size, **race.process)
 
     def ours() -> Any:
@@ -94,7 +110,7 @@ def _race(race: Race) -> str:
     answers, _ = _run_peer(race.peer, panel[:_SAMPLE])
     if (gap := np.median(abs(ours()["d_hat"][:_SAMPLE] - answers))) > race.agreement:
         raise RuntimeError(f"{race.method} and {race.peer_name} differ by {gap:.2g} in d.")
-    name = f"`{race.method}`{' (1,d,1)' if race.options else ''}"
+    name = f"`{race.method}`" + (" ({p},d,{q})".format(**race.options) if race.options else "")
     return _row(name, ours, size, race, panel[:_SAMPLE])
 
 

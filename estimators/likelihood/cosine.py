@@ -85,7 +85,7 @@ def _search(likelihood: ExactLikelihood, space: Space) -> Candidates:
         rows = taken == differences
         bands, power = _transform(likelihood, series[rows], differences, polynomials)
         points[rows], heights[rows], log_weights[rows], hessians[rows] = climb_all(
-            bands, power, len(space.ar_lags), points[rows], lower, upper
+            bands, power, len(space.ar_lags), points[rows].copy(), lower, upper
         )
     found = np.isfinite(heights)
     natural, se = np.full((size, count, k), np.nan), np.full((size, count), np.nan)

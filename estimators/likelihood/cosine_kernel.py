@@ -5,6 +5,7 @@ in `optimize.coordinates`. docs/fast-likelihoods.md derives the formulas.
 """
 
 import math
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -22,6 +23,9 @@ _SHOULDER_GAIN, _SHOULDER_CURVATURE = 0.1, 15.0
 _MOST_STEPS = 60
 # The exact likelihood falls like the log of the distance to its pole within about this of it.
 _POLE_WIDTH = 0.15
+
+# These functions allocate nothing, and counting references to their arrays would double their time.
+_borrowing = partial(compiled, _nrt=False)
 
 
 class Bands(NamedTuple):
@@ -116,7 +120,7 @@ def climb_all(
     return points, heights, restricted, hessians
 
 
-@compiled
+@_borrowing
 def _is_known(points: Floats, heights: Floats, row: int, start: int, value: float) -> bool:
     """Check whether a search has come close to a mode that an earlier one found."""
     known = False
@@ -128,26 +132,29 @@ def _is_known(points: Floats, heights: Floats, row: int, start: int, value: floa
     return known
 
 
-@compiled
+@_borrowing
 def _coefficients(point: Floats, first: int, last: int, reach: float, work: _Work) -> None:
     """Convert some coordinates to c in ``1 - c1 B - ...``, and find the Jacobian (Levinson)."""
     coefficients, jacobian = work.coefficients, work.jacobian
     for new in range(first, last):
         tangent = math.tanh(point[new])
-        partial, slope = reach * tangent, reach * (1 - tangent * tangent)
+        correlation, slope = reach * tangent, reach * (1 - tangent * tangent)
         for i in range(first, (first + new + 1) // 2):
             j = first + new - 1 - i
             early, late = coefficients[i], coefficients[j]
-            coefficients[i], coefficients[j] = early - partial * late, late - partial * early
+            coefficients[i], coefficients[j] = (
+                early - correlation * late,
+                late - correlation * early,
+            )
             jacobian[i, new], jacobian[j, new] = -slope * late, -slope * early
             for column in range(first, new):
                 early, late = jacobian[i, column], jacobian[j, column]
-                jacobian[i, column] = early - partial * late
-                jacobian[j, column] = late - partial * early
-        coefficients[new], jacobian[new, new] = partial, slope
+                jacobian[i, column] = early - correlation * late
+                jacobian[j, column] = late - correlation * early
+        coefficients[new], jacobian[new, new] = correlation, slope
 
 
-@compiled
+@_borrowing
 def _value(bands: Bands, power: Floats, p: int, point: Floats, work: _Work) -> tuple[float, float]:
     """Return the log-likelihood and the part that is due to the mean, and leave `work` filled."""
     counts, cosines, sines, log_gain = bands.counts, bands.cosines, bands.sines, bands.log_gain
@@ -183,7 +190,7 @@ def _value(bands: Bands, power: Floats, p: int, point: Floats, work: _Work) -> t
     return value, (mean_logs + fall * (bands.means > 0)) / 2
 
 
-@compiled
+@_borrowing
 def _derivatives(
     bands: Bands, p: int, point: Floats, work: _Work, gradient: Floats, hessian: Floats
 ) -> None:
@@ -208,7 +215,7 @@ def _derivatives(
     hessian[0, 0] -= bands.pole_weight / 2 * odds * (1 + odds) / _POLE_WIDTH**2
 
 
-@compiled
+@_borrowing
 def _natural_derivatives(bands: Bands, p: int, work: _Work) -> None:
     """Differentiate in d and the polynomials' coefficients, into the arrays of `work`."""
     counts, cosines, sines, log_gain = bands.counts, bands.cosines, bands.sines, bands.log_gain
@@ -257,7 +264,7 @@ def _natural_derivatives(bands: Bands, p: int, work: _Work) -> None:
             hessian[a, b] = hessian[b, a] = hessian[a, b] - products / 2
 
 
-@compiled
+@_borrowing
 def _step(
     point: Floats,
     gradient: Floats,

@@ -70,7 +70,7 @@ def _climb(likelihood: ExactLikelihood, depth: float = _HEIGHT_MARGIN) -> Modes:
         return find_modes(likelihood, space, starts_for(likelihood), options.max_iterations)
     starts = _arma_starts(likelihood, depth)
     located = find_modes(likelihood.rough, space, starts, options.max_iterations, 1e-3)
-    return find_modes(likelihood, space, located.natural, options.max_iterations).after(located)
+    return located.finished(likelihood, options.max_iterations)
 
 
 def _arma_starts(likelihood: ExactLikelihood, depth: float, d: float | None = None) -> Floats:

@@ -43,9 +43,12 @@ class Modes:
             log_weight=None if self.log_weight is None else self.log_weight[index],
         )
 
-    def after(self, earlier: Modes) -> Modes:
-        """Record the search that gave this one its starts."""
-        return replace(self, earlier=earlier)
+    def finished(self, criterion: Criterion, max_iterations: int) -> Modes:
+        """Climb on from these modes, which are those of an approximation, on the criterion."""
+        hessian = self.maxima.hessian
+        near = hessian.reshape(self.origin.size, *hessian.shape[2:])
+        found = find_modes(criterion, self.space, self.natural, max_iterations, 5e-8, near)
+        return replace(found, earlier=self)
 
     def log(self, row: int, rank: int = 0) -> Floats:
         """Return the criterion at the start of a mode's search, and after each iteration."""
@@ -78,7 +81,12 @@ class Modes:
     def coordinate_covariance(self) -> Floats:
         """Invert the observed information at the best mode, holding coordinates at a limit."""
         objective, rows = on_points(self.criterion, self.space), np.arange(len(self.best))
-        return covariance(objective, self.best, rows, self.space.at_limit(self.best))
+        known = None
+        if self.earlier is not None:
+            # Finishing ends with the Hessian at the mode, unless `follow_edge` took over.
+            usable = self.maxima.converged[:, 0] & (not self.space.has_ma_edge)
+            known = np.where(usable[:, None, None], self.maxima.hessian[:, 0], np.nan)
+        return covariance(objective, self.best, rows, self.space.at_limit(self.best), known)
 
 
 def find_modes(
@@ -87,6 +95,7 @@ def find_modes(
     starts: Floats,
     max_iterations: int = 100,
     tolerance: float = 1e-9,
+    near_hessian: Floats | None = None,
 ) -> Modes:
     """Climb from natural vectors, shape (series, starts, parameters); NaN starts are skipped."""
     size, count, width = starts.shape
@@ -114,6 +123,7 @@ def find_modes(
         max_iterations=max_iterations,
         tolerance=tolerance,
         redundant=redundant,
+        near_hessian=near_hessian,
     )
     follow_edge(found, on_points(criterion, space, series, any_ma=True), space, max_iterations)
     found.value[redundant(found.point, found.value)] = -np.inf

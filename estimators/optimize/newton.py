@@ -20,6 +20,8 @@ STEP = 1e-4
 
 # Standard errors need the curvature itself, which a longer step keeps clear of rounding.
 _CURVATURE_STEPS = (5e-4, 5e-5)
+# A search that finishes another takes the slope alone at first, and then both slope and curvature.
+_SLOPE_STEP, _FINISHING_STEP = 1e-6, 2.5e-4
 
 FIRST_RADIUS = 0.4
 
@@ -50,12 +52,16 @@ def maximize(
     max_iterations: int = 100,
     tolerance: float = 1e-9,
     redundant: Callable[[Floats, Floats], Flags] | None = None,
+    near_hessian: Floats | None = None,
 ) -> Maxima:
     """Climb from each start, shape (problems, k), to a local maximum inside a box.
 
     Coordinates should be of order one and values on the scale of a log-likelihood. A search has
     converged when a Newton step promises less than `tolerance`. Given all points and values,
     `redundant` marks searches to abandon; they end with the value minus infinity.
+
+    If the starts are nearly maxima, `near_hessian` holds roughly the Hessians there. The first step
+    then needs only a gradient, and later ones take Hessians good enough for standard errors.
     """
     point = np.clip(np.array(start, float), lower, upper)
     lower, upper = np.broadcast_to(lower, point.shape), np.broadcast_to(upper, point.shape)
@@ -66,26 +72,34 @@ def maximize(
     radius = np.full(size, FIRST_RADIUS)
     history, hessians = [value.copy()], np.full((size, k, k), np.nan)
     active = np.flatnonzero(np.isfinite(value) & ~converged)
-    for _ in range(max_iterations):
+    finishing = near_hessian is not None
+    reach = _FINISHING_STEP if finishing else STEP
+    for iteration in range(max_iterations):
         if redundant is not None:
             value[redundant(point, value)] = -np.inf
             active = active[np.isfinite(value[active])]
         if not active.size:
             break
         here, low, high = point[active], lower[active], upper[active]
-        gradient, hessian = _derivatives(
-            objective, here, active, value[active], STEP, symmetric=False
-        )
-        hessians[active] = hessian
+        if guessed := near_hessian is not None and iteration == 0:
+            gradient = _forward_gradient(objective, here, active, value[active])
+            hessian = near_hessian[active]
+        else:
+            gradient, hessian = _derivatives(
+                objective, here, active, value[active], reach, finishing
+            )
+            hessians[active] = hessian
         slope, curvature, axes = _principal_axes(here, gradient, hessian, low, high)
-        done = (slope**2 / curvature).sum(axis=1) < 2 * tolerance
+        promise = (slope**2 / curvature).sum(axis=1) / 2
+        done = promise < tolerance
         converged[active[done]] = np.isfinite(gradient[done]).all(axis=1)
-        # At a tight tolerance the last step is too short for its gain to show, so it is not tried.
-        untried = done & (tolerance < STEP**2)
+        # At a tight tolerance the last step is too short to go wrong, so it is taken untried.
+        untried = done & (tolerance < 1e-6)
         last = _step(
-            slope[untried], curvature[untried], axes[untried], np.full(untried.sum(), STEP)
+            slope[untried], curvature[untried], axes[untried], np.full(untried.sum(), reach)
         )
         point[active[untried]] = np.clip(here[untried] + last, low[untried], high[untried])
+        value[active[untried]] += promise[untried]
         trying = np.flatnonzero(~untried)
         while trying.size:
             problems = active[trying]
@@ -98,11 +112,12 @@ def maximize(
             radius[problems] = np.where(better, np.clip(2 * length, 0.05, 1.0), length / 4)
             # No step helps: either rounding hides the last gain, or the search is at an edge.
             stuck = ~better & ~done[trying] & (length < 1e-7)
-            promise = (slope[trying] ** 2 / curvature[trying]).sum(axis=1)
-            converged[problems[stuck]] = promise[stuck] < 1e-4
+            converged[problems[stuck]] = promise[trying[stuck]] < 5e-5
             done[trying[stuck]] = True
             trying = trying[~better & ~done[trying]]
-        active = active[~done]
+        # A search cannot end on a guessed Hessian.
+        converged[active] &= not guessed
+        active = active[~done | guessed]
         iterations[active] += 1
         history.append(np.full(size, np.nan))
         history[-1][active] = value[active]
@@ -111,20 +126,26 @@ def maximize(
     return Maxima(point, value, converged, exhausted, iterations, histories, hessians)
 
 
-def covariance(objective: Objective, point: Floats, problems: Integers, held: Flags) -> Floats:
+def covariance(
+    objective: Objective,
+    point: Floats,
+    problems: Integers,
+    held: Flags,
+    known: Floats | None = None,
+) -> Floats:
     """Invert minus the Hessian at each point; the result is NaN unless that is positive definite.
 
-    Coordinates marked in `held` count as constants.
+    Coordinates marked in `held` count as constants. Hessians that are finite in `known` are used.
     """
-    value = _values(objective, point, problems)
     free = ~held[:, :, None] & ~held[:, None, :]
-    hessian = np.full(free.shape, np.nan)
+    hessian = np.full(free.shape, np.nan) if known is None else known.copy()
     # A point close to where the objective ends needs the shorter steps.
     for step in _CURVATURE_STEPS:
-        rows = np.flatnonzero((free & ~np.isfinite(hessian)).any(axis=(1, 2)))
-        _, hessian[rows] = _derivatives(
-            objective, point[rows], problems[rows], value[rows], step, symmetric=True
-        )
+        if (rows := np.flatnonzero((free & ~np.isfinite(hessian)).any(axis=(1, 2)))).size:
+            value = _values(objective, point[rows], problems[rows])
+            _, hessian[rows] = _derivatives(
+                objective, point[rows], problems[rows], value, step, symmetric=True
+            )
     identity = np.eye(point.shape[1])
     information = np.where(free, -hessian, identity)
     definite = np.asarray(np.isfinite(information).all(axis=(1, 2)))
@@ -162,6 +183,15 @@ def _stencil(k: int, symmetric: bool) -> Floats:
     return np.vstack([identity, -identity, pairs, *([-pairs] if symmetric else [])])
 
 
+def _forward_gradient(
+    objective: Objective, point: Floats, problems: Integers, value: Floats
+) -> Floats:
+    size, k = point.shape
+    shifted = (point[:, None] + _SLOPE_STEP * np.eye(k)).reshape(-1, k)
+    values = objective(shifted, np.repeat(problems, k)).reshape(size, k)
+    return (values - value[:, None]) / _SLOPE_STEP
+
+
 def _derivatives(
     objective: Objective,
     point: Floats,
@@ -170,7 +200,7 @@ def _derivatives(
     step: float,
     symmetric: bool,
 ) -> tuple[Floats, Floats]:
-    """Gradient and Hessian. One-sided mixed differences are good enough to steer a search."""
+    """Return the gradient and Hessian. One-sided mixed differences suffice to steer a search."""
     size, k = point.shape
     hessian = np.empty((size, k, k))
     if not hessian.size:
@@ -193,7 +223,7 @@ def _derivatives(
 def _principal_axes(
     point: Floats, gradient: Floats, hessian: Floats, lower: Floats, upper: Floats
 ) -> tuple[Floats, Floats, Floats]:
-    """Slope and positive curvature along the Hessian's axes, leaving out blocked coordinates."""
+    """Find the slope and a positive curvature along the Hessian's axes, within the box."""
     blocked = ((point <= lower) & (gradient <= 0)) | ((point >= upper) & (gradient >= 0))
     blocked |= ~np.isfinite(gradient)
     free = ~blocked[:, :, None] & ~blocked[:, None, :] & np.isfinite(hessian)
@@ -204,7 +234,7 @@ def _principal_axes(
 
 
 def _step(slope: Floats, curvature: Floats, axes: Floats, radius: Floats) -> Floats:
-    """The Newton step, damped until its length is about the radius."""
+    """Return the Newton step, damped until its length is about the radius."""
     damping = np.zeros((len(slope), 1))
     for _ in range(4):
         along = slope / (curvature + damping)

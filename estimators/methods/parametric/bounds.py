@@ -68,7 +68,7 @@ class BoundChoice:
                 d = estimates.params["d"]
                 clear = ~(d.estimate[places] + self.margin(d.se[places]) >= bound)
                 if self.ar_names and not last:
-                    doubted = np.flatnonzero(clear & self._near_unit_root(estimates)[places])
+                    doubted = np.flatnonzero(clear & self._may_be_false(estimates, bound)[places])
                     clear[doubted] = ~self._lies_above(rows[doubted], bound)
                 clear |= estimates.status[places] == Status.FAILED
                 passed[rows] = clear & falling[falling | last]
@@ -86,16 +86,18 @@ class BoundChoice:
         d, se = possible
         return np.any(d + self.margin(_LEAST_SHARE_OF_SE * se) < bound + _SLACK, axis=1)
 
-    def _near_unit_root(self, estimates: Estimates) -> Flags:
-        """Find the fits whose AR coefficients sum to within the usual buffer of 1.
+    def _may_be_false(self, estimates: Estimates, bound: float) -> Flags:
+        """Find the fits that could be the false twin of a mode above the bound.
 
-        The sum of their standard errors is at least the standard error of their sum.
+        Their AR coefficients sum to within the usual buffer of 1; the sum of their standard errors
+        is at least that of their sum. The twin would lie higher in d by about that sum.
         """
-        reach = np.zeros(len(estimates))
+        total, reach = np.zeros((2, len(estimates)))
         # Where the orders are chosen, a term that was left out is absent or NaN.
         for term in filter(None, map(estimates.params.get, self.ar_names)):
+            total += np.nan_to_num(term.estimate)
             reach += np.where(np.isnan(term.estimate), 0, term.estimate + USUAL_BUFFER * term.se)
-        return ~(reach < 1)
+        return ~(reach < 1) & (estimates.params["d"].estimate + total > bound - 0.5)
 
     def _lies_above(self, rows: Integers, bound: float) -> Flags:
         """Check whether the estimate at the next bound lies above this one.
