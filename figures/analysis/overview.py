@@ -1,11 +1,12 @@
 """A study at a glance: each estimator's typical and worst performance over the cells."""
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from operator import neg, pos
 from statistics import median
 
+from figures.data.filters import is_axis
 from figures.data.layout import process_column
 from figures.data.quantities import (
     Row,
@@ -47,12 +48,13 @@ class Line:
     failed: int
 
 
-def overview(summary: Iterable[Row], axes: Sequence[str], level: float) -> dict[str, list[Line]]:
+def overview(summary: Sequence[Row], axes: Sequence[str], level: float) -> dict[str, list[Line]]:
     """Return a table under a title for d, for the tests, for forecasts, and for other numbers.
 
     A typical value is the median over the cells. Of several horizons, the first and the last are
     shown.
     """
+    axes = [name for name in axes if is_axis(name, (row[process_column(name)] for row in summary))]
     rows: dict[str, dict[str, list[Row]]] = {}
     failed: dict[str, int] = {}
     for (_, label), own in by_estimator(summary).items():

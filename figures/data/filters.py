@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from itertools import compress
 from numbers import Real
 from typing import Any
@@ -85,6 +85,16 @@ def null_cells(
 
     by_place = {place(name): name for name in nulls}
     return {name: by_place.get(place(name)) for name in processes}
+
+
+def is_axis(name: str, values: Iterable[Any]) -> bool:
+    """Return whether a column of the process tells cells apart, given its value in each.
+
+    One that has the same value wherever it applies does not: ``shift_sigma`` is missing just where
+    ``shift_count`` is 0. The name of a user's process has no such other column.
+    """
+    texts = set(map(cell_text, values))
+    return len(texts if name == "process" else texts - {""}) > 1
 
 
 def value_text(value: Any) -> str:

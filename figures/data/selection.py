@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from figures.data.errors import FigureError
-from figures.data.filters import matching, value_text
+from figures.data.filters import is_axis, matching, value_text
 from figures.data.layout import process_column
 from figures.data.quantities import FORECAST, HORIZON, horizon_of, is_named
 from figures.data.results import Results, ResultsOrFolder, read_results
@@ -44,7 +44,7 @@ class Selection:
     def axes(self) -> list[str]:
         """The grid axes that vary among these rows."""
         names = [*self.results.axes, *self.rows.columns.intersection([HORIZON])]
-        return [name for name in names if self.rows[name].nunique(dropna=False) > 1]
+        return [name for name in names if is_axis(name, self.rows[name].unique())]
 
     @property
     def words(self) -> dict[str, str]:
@@ -58,11 +58,12 @@ class Selection:
     @property
     def fixed(self) -> str:
         """Text that gives the values of the study's axes that are constant among these rows."""
-        first, varying = self.rows.iloc[0], self.axes
-        names = [
-            name for name in self.results.axes if name not in varying and cell_text(first[name])
-        ]
-        return ", ".join(f"{name} = {value_text(first[name])}" for name in names)
+        texts = []
+        for name in (name for name in self.results.axes if name not in self.axes):
+            if len(known := self.rows[name].dropna()):
+                partly = " where it applies" * (len(known) < len(self.rows))
+                texts.append(f"{name} = {value_text(known.iloc[0])}{partly}")
+        return ", ".join(texts)
 
     def noting(self, note: str) -> "Selection":
         """Return the selection with one more note for the reader."""

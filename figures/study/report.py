@@ -133,7 +133,7 @@ def _overview(lines: Sequence[Line]) -> pd.DataFrame:
         for entry in line.entries:
             row[entry.measure, entry.heading] = "" if math.isnan(entry.value) else entry.text
             if entry.heading != "typical":
-                row[entry.measure, "at" + " " * (entry.heading == "highest")] = entry.cell
+                row[entry.measure, f"{entry.heading} at"] = entry.cell
         rows.append(row | {("", "failed"): line.failed})
     return pd.DataFrame(rows)
 

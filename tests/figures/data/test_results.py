@@ -57,3 +57,11 @@ def test_figures_read_neither_a_copied_file_nor_a_stale_one(folder, tmp_path):
 def test_a_folder_without_a_study_raises_the_public_error(tmp_path):
     with pytest.raises(figures.FigureError, match="not a results folder"):
         figures.read_results(tmp_path)
+
+
+def test_a_setting_that_follows_another_makes_no_panels(tmp_path):
+    config = {"replications": 3, "process": {"n": 50, "shift_count": [0, 2]}, "estimators": "gph"}
+    sim.run(config, tmp_path, workers=0, figures=False, quiet=True)
+    selection = select(tmp_path, "d", None, None)
+    assert selection.layout(None, None) == ("shift_count", [])
+    assert selection.fixed == "shift_sigma = 1 where it applies"
