@@ -49,7 +49,8 @@ def rejection_table(
     for shared in tests[[*names, "replications", "failed"]].to_dict("records"):
         cell, label = shared["cell"], shared["estimator"]
         own = outcomes(cell, label)
-        trials = int(np.isfinite(own[:, 0]).sum()) + shared["failed"]
+        made = int(np.isfinite(own[:, 0]).sum())
+        trials = made + shared["failed"] if made else 0
         for level in levels:
             rate = proportion(float(np.sum(own[:, 0] < level)), trials)
             row = shared | {"significance": level, "rejection": rate[0], "rejection_mcse": rate[1]}
@@ -92,7 +93,7 @@ def adjusted_power(own: Floats, null: Floats, level: float) -> tuple[float, floa
     the slope of its curve against the size. Last comes a note for the reader, or an empty text.
     """
     if not len(null):
-        return math.nan, math.nan, "some cells have no null cell with this test and the same n."
+        return math.nan, math.nan, "some cells have no null cell with its rows and the same n."
     scores = _scores(np.concatenate([own, null]))
     alternative, reference = scores[: len(own)], np.sort(scores[len(own) :])
     if not len(own) or level * len(null) < 1 or np.isinf(reference[int(level * len(null))]):

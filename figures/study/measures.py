@@ -161,6 +161,8 @@ def _of_tests(
     rows = selection.rows.drop(columns=columns, errors="ignore")
     rows = rows.join(table.set_index(["cell", "estimator"])[columns], ["cell", "estimator"])
     selection = replace(selection, rows=rows, notes=(*selection.notes, *notes * adjusted))
+    if rows["failed"].any():
+        selection = selection.noting("Some tests failed, and count as not rejecting.")
     label = f"{_OF_TESTS[name]} at {100 * level:g}%"
     return selection, Measure(column, label, lambda _: level, proportion=True, stretches=False)
 

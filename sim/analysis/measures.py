@@ -156,11 +156,11 @@ class Performance:
     def trials(self) -> dict[str, int]:
         """The number of fits of which the coverage, and the rejection rate, are shares."""
         bounded = self.attempts if self.has_interval or self.intervals else 0
-        tested = 0 if horizon_of(self.parameter) else bounded
-        return {
-            "coverage": 0 if math.isnan(self.true) else bounded,
-            "rejection": tested if self.significance is None else self.attempts,
-        }
+        if self.significance is None:
+            tested = 0 if horizon_of(self.parameter) else bounded
+        else:  # A test that always failed has no rate, and not a rate of zero.
+            tested = self.attempts if self.estimate.count else 0
+        return {"coverage": 0 if math.isnan(self.true) else bounded, "rejection": tested}
 
     def measures(self) -> dict[str, float]:
         """Return each measure, and its standard error as ``NAME_mcse``; NaN if undefined."""

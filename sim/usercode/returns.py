@@ -16,7 +16,7 @@ Record = dict[str, Any]
 _ORDER = ("d_hat", "se", "lower", "upper")
 _FORECAST_FIELDS = [FORECAST + part for part in ("", "_se", "_lower", "_upper")]
 _PARAMETER = re.compile(r"(d|D|ar\d+|ma\d+|const|trend|sigma2?|df|alpha)(_first)?")
-_RESULTS = "a number, (d, se), (d, se, lower, upper), a dict of named numbers, or a Fit"
+_RESULTS = "a number, (d, se), (d, se, lower, upper), a dict of numbers or forecasts, or a Fit"
 _TEST_RESULTS = "a p-value, (statistic, p_value), or a dict with the key 'p_value'"
 
 

@@ -84,6 +84,14 @@ def test_the_true_models_intervals_cover(study):
     np.testing.assert_allclose(rows["width"], 2 * 1.959964 * np.sqrt(error_variances(BEST)), 1e-6)
 
 
+def test_the_exact_method_held_at_the_true_model_gives_the_best_forecasts(study, folder):
+    held = {"exact": {"constraints": f"d = {D}", "constant": False}}
+    folder.run(seed=11, process={"d": D, "n": N}, horizons=HORIZONS, estimators=held)
+    columns = ["forecast1_hat", "forecast4_hat", "forecast4_true"]
+    best = sim.load(study, columns, estimator="true", replication=range(30))
+    np.testing.assert_allclose(sim.load(folder.path, columns), best, atol=1e-8)
+
+
 def test_paired_errors_match_theory(study):
     found = sim.paired(study, "true").query("estimator == 'mean'")
     expected = error_variances(WEIGHTS["mean"]) - error_variances(BEST)

@@ -130,6 +130,12 @@ def test_tests_can_be_added_resumed_and_sharded(folder, other):
     pd.testing.assert_frame_equal(sim.load(folder.path), sim.load(other.path))
 
 
+def test_a_test_that_always_fails_has_no_rate(folder):
+    folder.run(estimators=None, tests="kpss", process={"n": [2, 64]})
+    for table in (sim.summarize(folder.path, "p_value"), sim.rejection_rates(folder.path)):
+        assert table.rejection.isna().tolist() == [True, False]
+
+
 def test_precision_of_a_rejection_rate(folder):
     precision = {"rejection": 0.02, "sd": 1e-9, "min_replications": 50}
     folder.run(estimators=None, tests="kpss", replications=5000, precision=precision)
