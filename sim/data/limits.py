@@ -7,8 +7,8 @@ MAX_ROWS = 2_000_000
 MAX_COLUMNS = 2_000
 MAX_CELLS = 10_000_000
 MAX_GROUPS = 5_000
-# Rows times regressors: 400 MB, of which a fit makes several copies.
-MAX_DESIGN = 50_000_000
+# Rows times regressors: 160 MB, of which a fit holds about ten copies.
+MAX_DESIGN = 20_000_000
 
 
 def check_bytes(source: str, size: int, limit: int = MAX_BYTES) -> None:

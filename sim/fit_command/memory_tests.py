@@ -41,6 +41,8 @@ def memory_tests(series: Floats, options: Mapping[str, Mapping[str, Any]]) -> pd
     rows: list[dict[str, Any]] = []
     for name in TESTS:
         try:
+            if np.isnan(series).any():
+                raise ValueError("It needs a series with no missing values.")
             result = estimators.run_test(series, name, **options[name])
         except ValueError as error:
             rows.append({"test": name, "null": "", "message": str(error)})

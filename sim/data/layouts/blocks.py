@@ -3,7 +3,9 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import groupby
+from itertools import pairwise
+
+import numpy as np
 
 from sim.data.formats.grid import Grid, Row, extent, is_value, shown, usual_extent
 from sim.data.layouts.across import header_times
@@ -63,9 +65,9 @@ def choose_block(grid: Grid, options: FileOptions, wanted: Sequence[str]) -> tup
 def _split(grid: Grid) -> tuple[list[_Block], bool]:
     """Split the grid where titles or a header come between data. Tell if a header was repeated."""
     blocks, repeats = [_Block([])], False
-    runs = [
-        (is_data, [at for at, _ in run]) for is_data, run in groupby(_kinds(grid), lambda k: k[1])
-    ]
+    kinds = np.fromiter(_are_data(grid), bool)
+    starts = [0, *(np.flatnonzero(np.diff(kinds)) + 1).tolist(), len(kinds)]
+    runs = [(kinds[start], [*range(start, stop)]) for start, stop in pairwise(starts) if stop]
     for count, (is_data, run) in enumerate(runs, 1):
         block = blocks[-1]
         if not (is_data or block.body):
@@ -79,24 +81,31 @@ def _split(grid: Grid) -> tuple[list[_Block], bool]:
     return [block for block in blocks if block.body], repeats
 
 
-def _kinds(grid: Grid) -> Iterator[tuple[int, bool]]:
-    """Yield each row's position, and whether it is data rather than blank, a title or a header."""
+def _are_data(grid: Grid) -> Iterator[bool]:
+    """Tell of each row whether it is data, rather than blank, a title or a header."""
     width = usual_extent([row for row in grid.rows[len(grid.rows) // 3 :][:600] if row] or [()])
-    is_data = False
-    for at, row in enumerate(grid.rows):
-        if not is_data and header_times(row):
+    is_data, place = False, 0
+    for row in grid.rows:
+        if (
+            is_data
+            and len(row) > place
+            and (not place or len(row) == width)
+            and _starts_as_number(row[place])
+        ):
+            pass  # it is like the row before, which spares most rows the slower tests
+        elif not is_data and header_times(row):
             is_data = False
-        elif any(map(_starts_as_number, row if is_data and len(row) == width else row[:1])):
-            is_data = True
         else:
             cells = [cell for cell in row if not is_missing(cell)]
             values = sum(map(is_value, cells))
-            is_data = values > 0 and (len(row) >= width >= len(cells) or 2 * values > len(cells))
-        yield at, is_data
+            is_data = any(map(_starts_as_number, row[:1])) or (
+                values > 0 and (len(row) >= width >= len(cells) or 2 * values > len(cells))
+            )
+            place = next((at for at, cell in enumerate(row) if _starts_as_number(cell)), 0)
+        yield is_data
 
 
 def _starts_as_number(cell: Cell) -> bool:
-    """Make a quick test, which spares most rows of a long file the slow one of `is_value`."""
     return not isinstance(cell, str) or _STARTS_AS_NUMBER.match(cell) is not None
 
 

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from estimators.support.arrays import Integers
-from sim.data.numbers import NumberStyle, is_missing, labels_of, without_trailing_zeros
+from sim.data.numbers import NumberStyle, is_missing, without_trailing_zeros
 from sim.data.table import Column, Table, as_text, quoted
 from sim.data.times.columns import read_times
 from sim.data.times.dates import frequency_of
@@ -16,7 +16,8 @@ from sim.data.times.names import month_of_label, quarter_of_label
 from sim.support.errors import InputError
 
 _COLUMNS_SEARCHED = 12
-_THREE_NUMBERS = re.compile(r"\d+\D+\d+\D+\d")
+# A quick test for the usual spellings of a day, of which a column may have millions.
+_PLAIN_DAY = re.compile(r"\d+([-/.])\d+\1\d")
 # The BLS numbers a year's mean as its 13th month or 5th quarter, and the EIA writes 199913.
 _WHOLE_YEAR = re.compile(r"m13|q05|s03|a01|[12]\d{3}13|annual|year|total", re.IGNORECASE)
 
@@ -65,8 +66,8 @@ def _period_column(columns: Iterable[Column]) -> tuple[Column, list[str]] | None
     for column in columns:
         texts = [as_text(cell) for cell in column.sample(60) if not is_missing(cell)]
         if texts and all(map(_frequency, texts)):
-            texts = labels_of(column)
-            known = {t: "day" if _THREE_NUMBERS.match(t) else _frequency(t) for t in set(texts)}
+            texts = column.texts()
+            known = {t: "day" if _PLAIN_DAY.match(t) else _frequency(t) for t in set(texts)}
             found = column, [known[text] for text in texts]
             # A column of years that repeat leaves the rest of the period to another column.
             if len(set(known.values()) - {""}) > 1 or 2 * len(known) > len(texts):
