@@ -118,11 +118,13 @@ def _starts_with_time_name(row: Row) -> bool:
     return isinstance(row[0], str) and time_role(row[0]) is not None
 
 
-def _is_metadata(row: Row) -> bool:
+def _is_metadata(row: Row, value_columns: ValueColumns) -> bool:
     """Tell whether a row gives the columns' units, formats or the like, and not their names."""
     texts = [as_text(cell) for cell in row if cell != ""]
     if len(texts) > 1 and all(map(_FORMAT.fullmatch, texts)):
         return True
+    if 0 not in value_columns:
+        return False  # Source or Unit may name a first column of text
     key = as_text(row[0])
     return len(row) > 1 and (key.endswith(":") or _METADATA.fullmatch(key) is not None)
 
@@ -135,7 +137,7 @@ def _first_data_row(
     clean = [
         place
         for place, (values, texts) in enumerate(counts)
-        if values and not texts and not _is_metadata(rows[place])
+        if values and not texts and not _is_metadata(rows[place], value_columns)
     ]
     start = clean[0] if clean else next((at for at, row in enumerate(counts) if row[0]), 0)
     # A line of a title block, such as "Rows,60", can pass for data. The header then follows it.
@@ -161,7 +163,7 @@ def _first_data_row(
         if (
             dashes
             or worded
-            or _is_metadata(rows[start - 1])
+            or _is_metadata(rows[start - 1], value_columns)
             or (texts and not values and not spoilt)
         ):
             break
@@ -200,19 +202,19 @@ def _header_rows(
         if before and extent(grid.comments[before[-1]]) == width:
             found = {n: grid.comments[n] for n in before[-2:] if extent(grid.comments[n]) == width}
 
-    # The names are in one of the last rows, unless those only describe the columns.
-    nearest = [n for n, row in zip(numbers, above, strict=False) if not _is_metadata(row)][-3:]
-    if not found.keys() & nearest:
-        found = {
-            number: row
-            for number, row in found.items()
-            if number in numbers[: len(above)][-3:] or not above
-        }
+    # The names are in one of the last rows that are no metadata. Others only give aliases.
+    last = numbers[: len(above)][-3:]
+    nearest = [
+        n for n, row in zip(numbers, above, strict=False) if not _is_metadata(row, value_columns)
+    ][-3:]
+    if above and not found.keys() & {*nearest, *last}:
+        return {}
 
     def merit(number: int) -> tuple[int, ...]:
         texts = [as_text(cell) for cell in found[number]]
         names = {text for text in texts if not _UNIT.fullmatch(text) and not is_value(text)}
-        return number in nearest, len(names), any(map(time_role, names)), number
+        nearness = 2 if number in nearest else number in last
+        return nearness, len(names), any(map(time_role, names)), number
 
     return {number: found[number] for number in sorted(found, key=merit, reverse=True)}
 

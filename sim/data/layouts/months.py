@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from statistics import mode
 from typing import NamedTuple
 
 import numpy as np
@@ -160,10 +161,9 @@ def _find_header(grid: Grid, given: int | None) -> tuple[int, Row, _Run] | None:
     for start, header in candidates:
         if run := _run_in(header):
             # Between spaces, the years may have no label, or one of several words.
-            year_first = any(_is_year_row(row, _Run(range(1, 5))) for row in grid.rows[start:][:3])
-            wordy = grid.delimiter == SPACES and len(header) > usual_extent(
-                grid.rows[start:] or [()]
-            )
+            below = grid.rows[start:][:200] or [()]
+            year_first = any(_is_year_row(row, _Run(range(1, 5))) for row in below[:3])
+            wordy = grid.delimiter == SPACES and len(header) > usual_extent(below)
             if year_first and (run.start == 0 or wordy):
                 header = (" ".join(map(as_text, header[: run.start])), *header[run.start :])
                 run = run._replace(places=[place + 1 - run.start for place in run.places])
@@ -214,7 +214,12 @@ def _is_year_row(row: Row, run: _Run) -> bool:
 
 def _year_column(table: Table, run: _Run | None) -> Column | None:
     """Find the column of years: one that is named so, or else the last before the months."""
-    before = table.columns[: run.start if run else 1]
+    # Numbers under a name such as ID only look like years.
+    before = [
+        column
+        for column in table.columns[: run.start if run else 1]
+        if time_role(column.name) != "index" or column.name.startswith("Unnamed")
+    ]
     named = [column for column in table.columns if time_role(column.name) == "year"]
     for column in (*named, *reversed(before)):
         texts = [as_text(cell).zfill(4 if column in named else 0) for cell in column.sample(50)]
@@ -228,7 +233,7 @@ def _padded(body: Grid, run: _Run) -> Grid:
 
     The Met Office leaves the coming months blank, and goes on with the means of past seasons.
     """
-    width = usual_extent(body.rows)
+    width = mode(map(len, body.rows))
     lines = body.text.split("\n")
     full = [at for at, row in enumerate(body.rows) if len(row) == width]
     rows = list(body.rows)
@@ -236,7 +241,7 @@ def _padded(body: Grid, run: _Run) -> Grid:
     def spans(at: int) -> list[range]:
         line, found, end = lines[body.numbers[at] - 1].expandtabs(), [], 0
         for cell in map(as_text, body.rows[at]):
-            start = line.index(cell, end)
+            start = line.find(cell, end)
             found.append(range(start, end := start + len(cell)))
         return found
 
