@@ -37,6 +37,7 @@ _ROWS_IN_DOUBT, _REPEATS = 12, 2
 # search, moves an estimate by about 1e-6, and a standard error or a limit by about 1e-4.
 _TOLERANCES = {r".*_hat|.*_true|p_value|statistic": 1e-4, r"(.*_)?(se|lower|upper)": 1e-3}
 _MAIN_COLUMNS = ("d_hat", "p_value")
+_SLOW_FAILURE = re.compile("timed out: |its process crashed")
 _USE_RNG = "Give it an argument called rng, and use `rng` for every random draw."
 
 
@@ -82,7 +83,7 @@ class _Check:
             for each in cell.estimators if cell.version not in self.unrepeatable else ():
                 if bool(cell.call or each.call) == users_code:
                     blocks = self.store.slots(cell, each, range(extents.get(cell.key, 0)))
-                    if slot := next(filter(_has_successes, blocks), None):
+                    if slot := next(filter(Slot.footer, blocks), None):
                         slots[cell.key, each.key] = slot
             if stored := tuple(each for each in cell.estimators if (cell.key, each.key) in slots):
                 cells.append(replace(cell, estimators=stored))
@@ -132,7 +133,10 @@ class _Check:
     def _check_file(self, slot: Slot) -> bool:
         if (stored := slot.read()) is None:
             return False
-        stored = stored.take(~stored.failed)
+        if slot.cell.call or slot.estimator.call:
+            self._check_failure(slot, stored.take(stored.failed))
+        if not len(stored := stored.take(~stored.failed)):
+            return False
         # An edit to a rare branch, such as a bound, shows first in the extremes.
         main = [stored.numbers[name] for name in _MAIN_COLUMNS if name in stored.numbers]
         chosen = [0, *(int(find(each)) for each in main[:1] for find in (np.argmin, np.argmax))]
@@ -148,6 +152,15 @@ class _Check:
             if time.monotonic() - began > _SECONDS:
                 break
         return False
+
+    def _check_failure(self, slot: Slot, failed: Fits) -> None:
+        """Try one failed row again, unless it is of a kind that could take long to fail."""
+        quick = [k for k, text in enumerate(failed.message) if not _SLOW_FAILURE.search(text)]
+        if quick and not self._fit(slot, failed.replication[quick[:1]]).failed.any():
+            self._warn(
+                slot.estimator.label,
+                "now fits a series on which it once failed. --retry-failed fits such rows again.",
+            )
 
     def _has_changed(self, slot: Slot, stored: Fits) -> bool:
         """Tell a change from rounding, and from a function that never repeats its numbers."""
@@ -172,13 +185,17 @@ class _Check:
         return False
 
     def _compute(self, slot: Slot, numbers: Integers) -> Fits:
-        store, wanted = self.store, spans.as_spans(numbers)
-        fits = Replications.simulate(slot.cell, store.seed, store.level, wanted).fit(slot.estimator)
+        """Compute some rows that are stored as successes."""
+        fits = self._fit(slot, numbers)
         for message in fits.message[fits.failed]:
             self._warn(
                 slot.estimator.label, f"now fails on a series that it once fitted: {message}"
             )
         return fits
+
+    def _fit(self, slot: Slot, numbers: Integers) -> Fits:
+        store, wanted = self.store, spans.as_spans(numbers)
+        return Replications.simulate(slot.cell, store.seed, store.level, wanted).fit(slot.estimator)
 
     def _set_aside(self, slot: Slot, sample: Fits) -> None:
         """Set aside all that the slot's estimator has made from the same kind of process."""
@@ -226,11 +243,6 @@ def _within_budget(cells: Sequence[Cell], kinds: Callable[[Cell], set[Hashable]]
             began = time.monotonic()
             yield cell
             spent += time.monotonic() - began
-
-
-def _has_successes(slot: Slot) -> bool:
-    footer = slot.footer()
-    return footer is not None and footer.held != footer.failed
 
 
 def _tolerances(fits: Fits) -> dict[str, float]:

@@ -261,7 +261,8 @@ class _Run:
                     )
                 )
             dispatcher.complete(self.pool, work)
-            self._withdraw_outputs()  # Some may have been made of the partial rows meanwhile.
+            if self.settings.shard or not self.settings.figures:
+                self._withdraw_outputs()  # Some may have been drawn from partial rows meanwhile.
             work, before = self._missing(Retry.NONE), left
 
     def _withdraw_outputs(self) -> None:

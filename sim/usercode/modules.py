@@ -15,7 +15,7 @@ from sim.support.errors import InputError
 from sim.usercode.function import Sources
 
 OUR_PACKAGES = ("estimators", "figures", "sim")
-_LIBRARY_FOLDERS = (
+_LIBRARY_FOLDERS: tuple[str | Path, ...] = (
     sysconfig.get_path("stdlib"),
     *(Path(__file__).parents[2] / n for n in OUR_PACKAGES),
 )

@@ -14,6 +14,8 @@ from figures.data.fits import Fits
 from sim.config import load_study
 from sim.runner import recheck
 from sim.storage.store import Store
+from sim.usercode.calling import CallBatch, make_calls
+from sim.usercode.function import Signature
 
 # Only this replication reaches the constant, and no sample of the stored rows has it.
 RARE = sim.simulate(32, 0.0, seed=5, size=8)[:, 0]
@@ -88,6 +90,19 @@ def test_a_data_file_that_bounds_a_few_estimates(folder, capsys):
     np.testing.assert_allclose(sim.load(folder.path, estimator="f").d_hat, np.minimum(RARE, bound))
     assert "because f has changed, or a data file" in capsys.readouterr().err
     assert len(list((folder.path / "superseded").iterdir())) == 1
+
+
+@pytest.mark.slow
+def test_rows_are_kept_with_a_warning_when_a_data_file_comes_or_goes(folder, capsys):
+    folder.config["estimators"] = [lambda y: y[0] + float(Path("shift").read_text())]
+    folder.run()
+    Path("shift").write_text("1")
+    assert folder.run() == 0
+    assert "now fits a series on which it once failed" in capsys.readouterr().err
+    assert folder.run({"retry_failed": True}) == 8
+    Path("shift").unlink()
+    assert folder.run() == 0
+    assert "now fails on a series that it once fitted: FileNotFound" in capsys.readouterr().err
 
 
 def test_an_estimator_that_is_not_repeatable_keeps_its_rows(folder, capsys):
@@ -190,23 +205,18 @@ def test_a_process_that_ignores_rng_gets_a_warning(folder, capsys, seed, words):
     assert capsys.readouterr().err.count(words) == 2
 
 
-def test_simulate_follows_the_seed_of_the_study_that_calls_it(folder):
-    def summed(n, rng):
-        first, second = sim.simulate(n), sim.simulate(n)
-        assert first[0] != second[0]
-        return first + second + sim.simulate(n, seed=rng)
+def test_simulate_follows_the_seed_of_the_study_that_calls_it():
+    def three(n, rng):
+        return [sim.simulate(2)[0], sim.simulate(2)[0], sim.simulate(2, seed=rng)[0]]
 
-    folder.config["process"] = {"function": summed, "d": 0, "n": 32}
-    study = load_study(folder.config | {"estimators": "gph"})
-    sim.run(study, folder.path, workers=0, figures=False, quiet=True)
-    (first,) = (folder.path / "estimates").iterdir()
-    before = estimates(folder)
-    first.unlink()
-    sim.run(study, folder.path, workers=0, batch_size=3, figures=False, quiet=True)
-    np.testing.assert_allclose(estimates(folder), before, rtol=1e-12)
-    assert len(set(before)) == 8
+    calls = CallBatch({"n": 3}, [(0, 5), (1, 5), (0, 6), (0, 5)])
+    *others, again = (r[0]["series"] for r in make_calls(three, Signature.of(three), calls))
+    np.testing.assert_array_equal(others[0], again)
+    assert len(np.unique(others)) == 9
+    assert sim.simulate(2)[0] != sim.simulate(2)[0]
 
 
+@pytest.mark.slow
 def test_a_run_unpickles_no_code_from_the_folder(folder, tmp_path):
     class Touch:
         def __reduce__(self):
