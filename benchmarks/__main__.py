@@ -4,7 +4,7 @@ import shutil
 import sys
 from importlib import import_module
 
-NAMES = ("peers", "hypotheses", "study", "long_series", "missing", "bayes", "scale")
+NAMES = ("peers", "hypotheses", "regression", "study", "long_series", "missing", "bayes", "scale")
 
 
 def main(names: list[str]) -> None:

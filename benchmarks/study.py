@@ -42,7 +42,7 @@ def report() -> str:
             "| Ours, seconds | `fracdiff()`, seconds | Times as fast | Target "
             "| Peak MB, driver | Peak MB, a worker |",
             "|--:" * 6 + "|",
-            f"| {run.seconds:.1f} | {theirs:.0f} | {against(theirs / run.seconds, 10)} "
+            f"| {run.seconds:.1f} | {theirs:.0f} | {against(theirs / run.seconds, 20)} "
             f"| {run.driver.peak / 1e6:.0f} | {run.worker_peak / 1e6:.0f} |",
             "",
             "| Stage | Share of the time |",

@@ -72,7 +72,8 @@ def overview(outcomes: Sequence[Outcome]) -> pd.DataFrame:
             }
         )
     # The longest row has every column, in order.
-    return pd.DataFrame(rows, columns=list(max(rows, key=len)))
+    longest = max(rows, key=len)
+    return pd.DataFrame(rows, columns=list(longest))
 
 
 def _coefficients(fit: Fit) -> TitledTable:

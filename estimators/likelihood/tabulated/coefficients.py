@@ -8,8 +8,8 @@ import numpy as np
 from estimators.batch import Batch
 from estimators.likelihood.design import Design
 from estimators.likelihood.tabulated.pieces import piece_coordinates
-from estimators.likelihood.tabulated.regression import node_regression
-from estimators.likelihood.tabulated.tables import chebyshev_nodes, node_count
+from estimators.likelihood.tabulated.regression import node_count, node_regression
+from estimators.likelihood.tabulated.tables import chebyshev_nodes
 from estimators.support.arrays import Flags, Floats
 
 
@@ -32,7 +32,7 @@ def interpolate_coefficients(
     """Return the coefficients of the series in `rows`, whose estimates of d are ``m0 + e``."""
     from estimators.likelihood.tabulated.kernels import chebyshev_terms
 
-    to_chebyshev = chebyshev_nodes(node_count(batch.n))[1]
+    to_chebyshev = chebyshev_nodes(node_count(design))[1]
     regression = node_regression(design, m0)
     terms = chebyshev_terms(e, len(to_chebyshev))
     coordinates = piece_coordinates(batch, design, m0, rows)

@@ -171,7 +171,8 @@ def _coefficients(
     for center, design in designs.items():
         chosen = m0 == center
         found = interpolate_coefficients(batch, design, center, chosen, e[chosen])
-        rows, places = np.flatnonzero(chosen), [1 + names.index(name) for name in design.names]
+        rows = np.flatnonzero(chosen)
+        places = np.array([1 + names.index(name) for name in design.names], np.intp)
         estimate[np.ix_(rows, places)] = found.estimate
         slopes[np.ix_(rows, places)] = found.slope
         covariance[np.ix_(rows, places, places)] = found.covariance

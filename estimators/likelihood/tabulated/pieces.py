@@ -18,6 +18,7 @@ from estimators.likelihood.restricted import scaled_differences
 from estimators.likelihood.tabulated import screening
 from estimators.likelihood.tabulated.regression import (
     MOST_DEGREES,
+    node_count,
     node_regression,
     ordinary_basis,
     split_design,
@@ -25,7 +26,6 @@ from estimators.likelihood.tabulated.regression import (
 from estimators.likelihood.tabulated.tables import (
     SquaresTable,
     chebyshev_nodes,
-    node_count,
     squares_table,
 )
 from estimators.model.filters import difference
@@ -58,11 +58,11 @@ def tabulate_pieces(
     A series needs a piece unless its *score* there, ``exp(deviance / power)``, is shown to be more
     than `margin` times the least that it has elsewhere.
     """
-    nodes = chebyshev_nodes(node_count(batch.n))[0]
+    nodes = chebyshev_nodes(node_count(design))[0]
     lowest, top = math.floor(limits[0] + 0.5), design.differences
     squares, determinants, least = {}, {}, np.full(batch.size, np.inf)
     for m0 in (*range(max(lowest, 0), top + 1), *range(-1, lowest - 1, -1)):
-        determinants[m0] = _determinants(batch.n, design, terms, m0)
+        determinants[m0] = _determinants(design, terms, m0)
         penalty = np.exp(determinants[m0] / terms.power)
         needed = ~(screening.least_score(batch, design, m0, penalty) > margin * least)
         if m0 >= 0 or needed.any():
@@ -83,21 +83,13 @@ def tabulate_pieces(
 
 def piece_coordinates(batch: Batch, design: Design, m0: int, rows: Flags) -> Floats:
     """Return the coordinates of some series along the columns of a `NodeRegression`."""
-    if len(split_design(design).other):
-        return node_regression(design, m0).coordinates(_piece_series(batch, design, m0, rows))
-    piece, first = _piece_squares(batch, design, m0), design.differences - m0
-    piece.tabulate(batch, design, rows)
-    return piece.coordinates[rows, first : first + len(design.names)]
+    return _piece_squares(batch, design, m0).regression_coordinates(batch, design, rows)
 
 
-def _piece_series(batch: Batch, design: Design, m0: int, rows: Flags) -> Floats:
+def _piece_series(batch: Batch, design: Design, m0: int, rows: Flags | slice) -> Floats:
     """Return the m0-th differences of some of the standardised series."""
-    differences, centered = max(m0, 0), _removes_mean(design)
-    series = batch.shared(
-        ("scaled differences", differences, centered),
-        lambda: scaled_differences(batch, differences, centered),
-    )
-    return difference(series if rows.all() else series[rows], min(m0, 0))
+    series = scaled_differences(batch, max(m0, 0), _removes_mean(design))
+    return difference(series[rows], min(m0, 0))
 
 
 def _removes_mean(design: Design) -> bool:
@@ -109,13 +101,14 @@ def _own_degrees(design: Design) -> int:
     return min(split_design(design).degrees, design.trend + 1)
 
 
-def _table(n: int, m0: int) -> SquaresTable:
-    """Return the table for the m0-th differences of n values, which serves every bound."""
-    return squares_table(n - m0, max(1, MOST_DEGREES - m0), node_count(n))
+def _table(design: Design, m0: int) -> SquaresTable:
+    """Return the table for the m0-th differences, which serves every bound."""
+    length = design.columns.shape[1] - m0
+    return squares_table(length, max(1, MOST_DEGREES - m0), node_count(design))
 
 
-def _determinants(n: int, design: Design, terms: CriterionTerms, m0: int) -> Floats:
-    total = terms.determinant_weight * _table(n, m0).log_determinant[design.differences - m0]
+def _determinants(design: Design, terms: CriterionTerms, m0: int) -> Floats:
+    total = terms.determinant_weight * _table(design, m0).log_determinant[design.differences - m0]
     if terms.information_weight and design.names:
         total += terms.information_weight * node_regression(design, m0).log_information
     return total
@@ -128,46 +121,73 @@ class _PieceSquares:
     have the same Q, and taking the generalised regression out of them cancels few digits.
     """
 
-    def __init__(self, batch: Batch, m0: int) -> None:
-        self._table, self._m0, count = _table(batch.n, m0), m0, node_count(batch.n)
+    def __init__(self, batch: Batch, design: Design, m0: int) -> None:
+        self._table, self._m0, count = _table(design, m0), m0, node_count(design)
         self._done = np.zeros(batch.size, bool)
-        self._residuals = np.empty((batch.size, 0))
         self._remainder = np.empty((batch.size, count))
-        self.coordinates = np.empty((batch.size, len(self._table.polynomials), count))
+        self._along_polynomials = np.empty((batch.size, len(self._table.polynomials), count))
+        self._basis: Floats | None = None
+        if len(split_design(design).other):
+            self._basis = ordinary_basis(design, m0, max(_own_degrees(design) - m0, 0))
+            self._ordinary = np.empty((batch.size, len(self._basis)))
+            self._residuals = np.empty((batch.size, batch.n - m0))
+        self._along_others: dict[Design, Floats] = {}
 
     def squares(self, batch: Batch, design: Design, needed: Flags) -> Floats:
         """Return Q for this design at the nodes; it is infinite where not `needed`."""
         squares = np.full_like(self._remainder, np.inf)
         if not needed.any():
             return squares
-        self.tabulate(batch, design, needed)
-        split, rows = split_design(design), slice(None) if needed.all() else needed
+        rows = self._tabulate(batch, design, needed)
         # The table has regressed out every polynomial, so those that the model lacks come back.
-        kept = self.coordinates[rows, split.degrees - self._m0 :]
+        kept = self._along_polynomials[rows, split_design(design).degrees - self._m0 :]
         squares[rows] = self._remainder[rows] + np.einsum("sik,sik->sk", kept, kept)
-        if len(split.other):
-            regression = node_regression(design, self._m0)
-            fitted = regression.coordinates(self._residuals[rows], split.leading)
+        if self._basis is not None:
+            fitted = self._other_coordinates(design)[rows]
             squares[rows] -= np.einsum("sik,sik->sk", fitted, fitted)
         return squares
 
-    def tabulate(self, batch: Batch, design: Design, needed: Flags) -> None:
-        """Apply the table to the series that are `needed` for the first time."""
-        if not (missing := needed & ~self._done).any():
-            return
-        series = _piece_series(batch, design, self._m0, missing)
-        rows = slice(None) if missing.all() else missing
-        if len(split_design(design).other):
-            basis = ordinary_basis(design, self._m0, max(_own_degrees(design) - self._m0, 0))
-            if not self._done.any():
-                self._residuals = np.empty((batch.size, series.shape[1]))
-            self._residuals[rows] = series = series - series @ basis.T @ basis
-        self._remainder[rows], self.coordinates[rows] = self._table.apply(series)
-        self._done |= missing
+    def regression_coordinates(self, batch: Batch, design: Design, needed: Flags) -> Floats:
+        """Return the `needed` series' coordinates along the whitened columns of the design."""
+        rows, first = self._tabulate(batch, design, needed), design.differences - self._m0
+        leading = self._along_polynomials[rows, first : first + split_design(design).leading]
+        if self._basis is None:
+            return leading
+        of_residuals = np.hstack([leading, self._other_coordinates(design)[rows]])
+        of_basis = node_regression(design, self._m0).coordinates(self._basis)
+        return of_residuals + np.tensordot(self._ordinary[rows], of_basis, 1)
+
+    def _other_coordinates(self, design: Design) -> Floats:
+        """Return the tabulated residuals' coordinates along the columns that are no polynomials."""
+        if design not in self._along_others:
+            rows, regression = _index(self._done), node_regression(design, self._m0)
+            found = regression.coordinates(self._residuals[rows], split_design(design).leading)
+            self._along_others[design] = np.empty((len(self._done), *found.shape[1:]))
+            self._along_others[design][rows] = found
+        return self._along_others[design]
+
+    def _tabulate(self, batch: Batch, design: Design, needed: Flags) -> Flags | slice:
+        """Apply the table to the series that are `needed` for the first time; index all needed."""
+        if (missing := needed & ~self._done).any():
+            rows = _index(missing)
+            series = _piece_series(batch, design, self._m0, rows)
+            if self._basis is not None:
+                self._ordinary[rows] = ordinary = series @ self._basis.T
+                fitted = ordinary @ self._basis
+                self._residuals[rows] = series = np.subtract(series, fitted, out=fitted)
+                self._along_others.clear()
+            self._remainder[rows], self._along_polynomials[rows] = self._table.apply(series)
+            self._done |= missing
+        return _index(needed)
+
+
+def _index(rows: Flags) -> Flags | slice:
+    """Index these rows, without a copy if they are all."""
+    return slice(None) if rows.all() else rows
 
 
 def _piece_squares(batch: Batch, design: Design, m0: int) -> _PieceSquares:
     """Return the tabulation that is shared by all the bounds that keep the same regressors."""
     others = tuple(design.names[split_design(design).leading :])
     key = ("piece", m0, _removes_mean(design), others and _own_degrees(design), *others)
-    return batch.shared(key, lambda: _PieceSquares(batch, m0))
+    return batch.shared(key, lambda: _PieceSquares(batch, design, m0))

@@ -13,7 +13,7 @@ import numpy as np
 from estimators.batch import Batch
 from estimators.likelihood.design import Design, make_design
 from estimators.likelihood.options import HIGHEST_BOUND, RegressionOptions, differences_below
-from estimators.likelihood.tabulated.tables import chebyshev_nodes, node_count
+from estimators.likelihood.tabulated.tables import chebyshev_nodes
 from estimators.model.filters import (
     causal_convolution,
     difference,
@@ -65,6 +65,16 @@ def split_design(design: Design) -> SplitDesign:
     return SplitDesign(design.differences + leading, leading, rows[leading:])
 
 
+def node_count(design: Design) -> int:
+    """Return the number of nodes in a piece.
+
+    Longer series need more. So do regressors other than polynomials, since Q is then divided by
+    ``|X' R^-1 X|``, which can have complex zeros not far from the piece.
+    """
+    count = 24 if design.columns.shape[1] <= 1500 else 32
+    return count + 12 if len(split_design(design).other) else count
+
+
 @dataclass(frozen=True, eq=False)
 class NodeRegression:
     """The regression of the m0-th differences on the k columns X of a design, at each node.
@@ -98,7 +108,7 @@ class NodeRegression:
 def node_regression(design: Design, m0: int) -> NodeRegression:
     """Whiten the design in the piece around m0."""
     n, removed = design.columns.shape[1], design.differences - m0
-    nodes = chebyshev_nodes(node_count(n))[0]
+    nodes = chebyshev_nodes(node_count(design))[0]
     polynomials, columns = orthonormal_polynomials(n - m0, removed), difference(design.rows, m0)
     # Taking out what the regression would remove anyway keeps it from cancelling there.
     columns = columns - columns @ polynomials.T @ polynomials

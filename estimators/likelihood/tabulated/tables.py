@@ -24,11 +24,6 @@ from estimators.support.arrays import Floats
 _ROWS = 48
 
 
-def node_count(n: int) -> int:
-    """Return the number of nodes in a unit interval of d; longer series need more."""
-    return 24 if n <= 1500 else 32
-
-
 @cache
 def chebyshev_nodes(count: int) -> tuple[Floats, Floats]:
     """Return nodes in (-0.5, 0.5), and the matrix from values there to Chebyshev coefficients."""

@@ -145,9 +145,11 @@ def test_a_series_that_the_regressors_fit_exactly_fails_alone(model):
 
 
 def test_ordinary_series_do_not_need_the_general_search():
-    panel = np.vstack([simulate(n=N, d=d, seed=5, size=50) for d in (-1, 0, 0.4, 1)])
+    panel = np.vstack([simulate(n=500, d=d, seed=5, size=20) for d in (-1, 0, 0.4, 1.3)])
+    noise = np.random.default_rng(1).normal(size=(2, 500))
+    regressors = {"x": noise[0], "walk": noise[1].cumsum(), "step": 1.0 * (np.arange(500) > 160)}
     options = ExactOptions(d_max=1.5, trend=1, criterion="reml", interval="profile")
-    assert tabulated.fit_tabulated(Batch(panel, regressors=REGRESSORS), options).reliable.all()
+    assert tabulated.fit_tabulated(Batch(panel, regressors=regressors), options).reliable.all()
 
 
 @pytest.mark.parametrize(
