@@ -10,7 +10,19 @@ from estimators.support.arrays import Floats
 
 
 class ResidualCheck(NamedTuple):
-    """A Ljung-Box statistic, with its chi-squared degrees of freedom and p-value."""
+    """The result of `FittedModel.residual_check`.
+
+    Attributes
+    ----------
+    statistic, df, p_value
+        The Ljung-Box statistic, its chi-squared degrees of freedom and its p-value.
+
+    Examples
+    --------
+    >>> import estimators, sim
+    >>> estimators.fit(sim.simulate(n=300, d=0.3, seed=1)).model.residual_check(lags=10).df
+    9
+    """
 
     statistic: float
     df: int
