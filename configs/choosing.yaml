@@ -8,8 +8,9 @@ process:
   - {d: 0.2, n: 500, shift: 1}
 estimators:
   - bfr
-  - bfr: {p: 1}
-  - bfr: {p: 1, start: "ar1 = 0"}
+  - reml
+  - reml: {p: 1}
+  - reml: {select: bic, max_p: 1, max_q: 1}
   - exact
   - bnd: {likelihood: whittle}
   - beran
