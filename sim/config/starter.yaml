@@ -20,6 +20,9 @@ estimators:
   - gph
   # - my_methods.py:my_estimator     # your own function of one series, in a file beside this one
 
+# tests: [kpss, lm]                  # their size and power
+# horizons: [1, 5]                   # the errors of forecasts, this many steps past n
+
 figures: [bias, coverage]            # also rmse, width, power, distribution, zip, lollipop, ...
 
 # Stop each cell once its Monte Carlo standard errors are this small:
