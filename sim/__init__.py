@@ -1,8 +1,9 @@
 """Monte Carlo studies of long-memory estimators."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
-from sim.support import clashes  # noqa: F401 (it must run before our other packages are imported)
+# This must run before our other packages are imported.
+from sim.support.clashes import refuse_clash
 
 # isort: split
 from estimators.support.lazy import lazy_names
@@ -45,7 +46,7 @@ _MOVED = {
 }
 keep_importable(_MOVED)
 
-__getattr__ = lazy_names(
+_find = lazy_names(
     __name__,
     {
         "batched": "usercode.function",
@@ -58,6 +59,13 @@ __getattr__ = lazy_names(
         "summarize": "analysis.summary",
     },
 )
+
+
+def __getattr__(name: str) -> Any:
+    # A user's script may well be called figures.py, and these two do not need our own.
+    if name in __all__ and name not in ("simulate", "batched"):
+        refuse_clash("figures")
+    return _find(name)
 
 
 def __dir__() -> list[str]:

@@ -10,7 +10,7 @@ import pandas as pd
 
 from estimators.result import critical_value
 from estimators.support.arrays import Floats
-from figures.data.errors import InputError
+from estimators.support.errors import InputError
 from figures.data.filters import null_cells
 from figures.data.quantities import P_VALUE, default_significance, proportion, significance_levels
 from figures.data.results import Results

@@ -7,8 +7,8 @@ from itertools import compress
 from numbers import Real
 from typing import Any
 
+from estimators.support.errors import InputError
 from estimators.support.spelling import suggestion
-from figures.data.errors import InputError
 from figures.output.tables import cell_text
 
 

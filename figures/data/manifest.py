@@ -5,8 +5,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from estimators.support.errors import InputError
 from estimators.support.text import printable
-from figures.data.errors import InputError
 from figures.data.layout import MANIFEST
 from figures.output.files import retrying
 

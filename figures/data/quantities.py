@@ -15,8 +15,8 @@ from numbers import Real
 from typing import TYPE_CHECKING, Any
 
 from estimators.result import columns_of
+from estimators.support.errors import InputError
 from estimators.support.spelling import suggestion
-from figures.data.errors import InputError
 
 if TYPE_CHECKING:
     from estimators.support.arrays import Floats

@@ -11,8 +11,9 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from estimators.support.errors import InputError
 from figures.data.checksums import open_checked
-from figures.data.errors import FigureError, InputError
+from figures.data.errors import FigureError
 from figures.data.filters import matching
 from figures.data.fits import Fits, as_frame
 from figures.data.layout import (

@@ -12,8 +12,8 @@ from typing import Any
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from estimators.support.errors import StudyError
 from figures.data.checksums import open_checked
-from figures.data.errors import StudyError
 from figures.data.fits import Fits, stored_columns, to_fits
 from figures.data.layout import BLOCK, name_parts
 from figures.output.files import retrying

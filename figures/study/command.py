@@ -7,8 +7,9 @@ from typing import Any
 import click
 from pydantic import ValidationError
 
+from estimators.support.errors import InputError
 from estimators.support.validation import first_problem
-from figures.data.errors import FigureError, InputError
+from figures.data.errors import FigureError
 from figures.data.filters import read_settings
 from figures.data.spec import KINDS, FigureSpec
 

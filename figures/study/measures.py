@@ -8,9 +8,10 @@ import pandas as pd
 
 from estimators.result import critical_value
 from estimators.support.arrays import Floats
+from estimators.support.errors import InputError
 from estimators.support.spelling import suggestion
 from figures.analysis.rejections import NullCell, chosen_levels, rejection_table
-from figures.data.errors import FigureError, InputError
+from figures.data.errors import FigureError
 from figures.data.quantities import P_VALUE, default_significance
 from figures.data.results import ResultsOrFolder, read_results
 from figures.data.selection import Names, Selection, Where, select

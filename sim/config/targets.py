@@ -5,13 +5,13 @@ from dataclasses import replace
 from typing import Any
 
 from estimators.registry import EVERY, get_method
-from figures.data.errors import InputError
 from figures.data.filters import null_cells
 from figures.data.quantities import significance_levels
 from sim.config.document import Document, shown, spelling_hint
 from sim.config.grids import axis
 from sim.config.sections import LONGEST_HORIZON, MOST_HORIZONS
 from sim.design.study import Cell, Estimator
+from sim.support.errors import InputError
 from sim.support.keys import canonical, digest
 
 

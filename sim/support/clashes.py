@@ -9,7 +9,8 @@ from importlib.util import find_spec
 from pathlib import Path
 
 
-def _refuse_clash(package: str) -> None:
+def refuse_clash(package: str) -> None:
+    """Raise ImportError, or end a ``python -m`` command, if that package is not ours."""
     spec = find_spec(package)
     ours = Path(__file__).resolve().parents[2] / package
     if spec is None or spec.origin is None or Path(spec.origin).resolve().parent == ours:
@@ -24,5 +25,6 @@ def _refuse_clash(package: str) -> None:
     sys.exit(2)
 
 
-_refuse_clash("estimators")
-_refuse_clash("figures")
+refuse_clash("estimators")
+if sys.argv[:1] == ["-m"]:
+    refuse_clash("figures")

@@ -1,6 +1,6 @@
 """Errors that the command line shows without a traceback."""
 
-from figures.data.errors import InputError, StudyError
+from estimators.support.errors import InputError, StudyError
 
 __all__ = ["InputError", "StoppedError", "StudyError"]
 

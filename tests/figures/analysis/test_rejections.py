@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from scipy.stats import norm
 
+from estimators.support.errors import InputError
 from figures.analysis.rejections import adjusted_power
-from figures.data.errors import InputError
 from figures.data.filters import null_cells, read_settings
 
 

@@ -165,6 +165,12 @@ def test_a_file_that_hides_one_of_our_packages_is_named(own, arguments):
     assert f"{own} hides the package" in done.stderr and "arfima-sim" in done.stderr
 
 
+def test_a_script_called_figures_can_simulate_and_is_told_why_it_cannot_load():
+    Path("figures.py").write_text("import sim\nprint(len(sim.simulate(3, seed=1)))\nsim.load")
+    done = subprocess.run([sys.executable, "figures.py"], capture_output=True, text=True)
+    assert done.stdout == "3\n" and "figures.py hides the package" in done.stderr
+
+
 @pytest.mark.slow
 def test_the_installed_command_works_beside_files_with_our_names(folder):
     for name in ("estimators", "figures", "sim"):
