@@ -66,8 +66,11 @@ def whiten_each(stacks: Floats, d: Floats, ar: Floats, ma: Floats) -> Whitened:
     values, (partial, log_variance) = np.full(stacks.shape, np.nan), np.full((2, size, n), np.nan)
     has_terms = ar.any(axis=1) | ma.any(axis=1)
     if (rows := np.flatnonzero(~has_terms)).size:
-        found = whiten_fractional(stacks[rows], d[rows, None])
-        values[rows], partial[rows], log_variance[rows] = found[0], found[1][:, 0], found[2][:, 0]
+        # A few series at a time, because a transform needs several times their memory.
+        for start in range(0, stacks.shape[1], 64):
+            found = whiten_fractional(stacks[rows, start : start + 64], d[rows, None])
+            values[rows, start : start + 64] = found.values
+        partial[rows], log_variance[rows] = found.partial[:, 0], found.log_variance[:, 0]
     for row in np.flatnonzero(has_terms).tolist():
         with suppress(ValueError):
             values[row], partial[row], log_variance[row] = whiten(
