@@ -8,7 +8,6 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, cast
 
 from estimators.api.record import Coefficient, FitRecord
-from estimators.api.summary import coefficient_html, coefficient_table
 from estimators.result import STATUS_NAMES, Estimates
 
 if TYPE_CHECKING:
@@ -146,6 +145,9 @@ class Fit(FitRecord):
         >>> estimators.fit(sim.simulate(n=200, d=0.3, seed=1)).summary().split()[:2]
         ['Method:', 'bfr']
         """
+        # Imported here, since its notes load the likelihood's options and would slow every start.
+        from estimators.api.summary import coefficient_table
+
         return coefficient_table(self)
 
     def forecast(self, steps: int, regressors: Any = None, level: float | None = None) -> Forecast:
@@ -184,4 +186,6 @@ class Fit(FitRecord):
         return self.model.forecast(steps, regressors, self.level if level is None else level)
 
     def _repr_html_(self) -> str:
+        from estimators.api.summary import coefficient_html
+
         return coefficient_html(self)
