@@ -16,7 +16,7 @@ from scipy import fft
 from estimators.batch import Batch
 from estimators.likelihood.options import ExactOptions
 from estimators.likelihood.restricted import ExactLikelihood, detrended
-from estimators.likelihood.starts import many_starts, pilot
+from estimators.likelihood.starts import arma_starts, many_starts, pilot
 from estimators.model.filters import difference
 from estimators.model.spectrum import log_difference_gain
 from estimators.optimize.coordinates import Space
@@ -35,7 +35,7 @@ _CLEARANCE = 1e-3
 class Candidates(NamedTuple):
     """Approximate modes, indexed by (series, start); minus infinity marks an empty entry.
 
-    `se` is the standard error of d at each.
+    `se` is the standard error of d at each, and NaN on a shoulder that has none.
     """
 
     natural: Floats
@@ -56,15 +56,16 @@ def candidates(likelihood: ExactLikelihood, d: float | None = None) -> Candidate
 
     def compute(batch: Batch) -> Candidates:
         part = likelihood if batch is likelihood.batch else ExactLikelihood(batch, options)
-        return _search(part, part.space if d is None else part.space.with_d(d))
+        return _search(part, d)
 
     return Candidates(*likelihood.batch.shared_by_row(("cosine", options, d), compute))
 
 
-def _search(likelihood: ExactLikelihood, space: Space) -> Candidates:
+def _search(likelihood: ExactLikelihood, held: float | None) -> Candidates:
     from estimators.likelihood.cosine_kernel import climb_all
 
     batch, design, options = likelihood.batch, likelihood.design, likelihood.options
+    space = likelihood.space if held is None else likelihood.space.with_d(held)
     series = likelihood.least_squares_residuals()
     (d,) = batch.shared_by_row(
         ("pilot", *design.names[design.has_constant :]), lambda part: [_pilot(part, options)]
@@ -74,7 +75,8 @@ def _search(likelihood: ExactLikelihood, space: Space) -> Candidates:
     plain = Space(-np.inf, np.inf, space.ar_lags, space.ma_lags)
     lower, upper = (limits.copy() for limits in plain.box)
     lower[0], upper[0] = min(space.d_min, highest), highest
-    starts = many_starts(d, space, batch.n)
+    # A profile is only asked for its highest mode, which the usual starts find.
+    starts = many_starts(d, space, batch.n) if held is None else arma_starts(d, space, 0)
     size, count, k = starts.shape
     points = plain.points(starts.reshape(-1, k)).clip(lower, upper).reshape(size, count, k)
     heights, log_weights = np.empty((2, size, count))
@@ -90,9 +92,11 @@ def _search(likelihood: ExactLikelihood, space: Space) -> Candidates:
     found = np.isfinite(heights)
     natural, se = np.full((size, count, k), np.nan), np.full((size, count), np.nan)
     natural[found] = plain.natural(points[found])
-    if space.d_is_free:
-        log_weights[found] += log_widths(plain, points[found], hessians[found])
-        se[found] = np.sqrt(np.linalg.inv(1e-3 * np.eye(k) - hessians[found])[:, 0, 0])
+    if not space.d_is_free:
+        hessians[..., 0, :] = hessians[..., :, 0] = 0
+    log_weights[found] += log_widths(plain, points[found], hessians[found])
+    variance = np.linalg.inv(1e-3 * np.eye(k) - hessians[found])[:, 0, 0]
+    se[found] = np.sqrt(np.where(variance > 0, variance, np.nan))
     return Candidates(natural, heights, log_weights, se)
 
 

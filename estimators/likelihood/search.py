@@ -21,7 +21,7 @@ from estimators.support.arrays import Flags, Floats
 
 # A mode of the cosine likelihood is followed up if its log weight or height is this near the top.
 _WEIGHT_MARGIN, _HEIGHT_MARGIN = 3.0, 1.0
-_SHORTEST_FOR_COSINE = 100
+_SHORTEST_FOR_COSINE, _MOST_TERMS_FOR_COSINE = 100, 6
 
 
 def starting_values(
@@ -70,6 +70,10 @@ def _climb(likelihood: ExactLikelihood, depth: float = _HEIGHT_MARGIN) -> Modes:
         return find_modes(likelihood, space, starts_for(likelihood), options.max_iterations)
     starts = _arma_starts(likelihood, depth)
     located = find_modes(likelihood.rough, space, starts, options.max_iterations, 1e-3)
+    if options.mode == "highest":
+        # The plain search gives the same numbers as it did before modes had weights.
+        found = find_modes(likelihood, space, located.natural, options.max_iterations)
+        return replace(found, earlier=located)
     return located.finished(likelihood, options.max_iterations)
 
 
@@ -100,7 +104,8 @@ def _cosine_suffices(likelihood: ExactLikelihood) -> bool:
     batch, options = likelihood.batch, likelihood.options
     plain_mean = options.constant and not (batch.regressors or options.constraints)
     complete = not batch.missing.size and batch.n >= _SHORTEST_FOR_COSINE
-    return plain_mean and complete and not options.extra_starts
+    few_terms = len(options.term_names) <= _MOST_TERMS_FOR_COSINE
+    return plain_mean and complete and few_terms and not options.extra_starts
 
 
 def _within(scores: Floats, margin: float, likelihood: ExactLikelihood) -> Flags:

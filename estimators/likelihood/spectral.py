@@ -15,7 +15,7 @@ from estimators.optimize.coordinates import ModelParameters
 from estimators.support.arrays import Floats, Integers
 
 # Spectral values worked on at once, few enough to stay in cache.
-_CHUNK_VALUES = 16_000
+_CHUNK_VALUES, _BAND_VALUES = 16_000, 64_000
 # This many terms give exp(x) to rounding for |x| up to the reach.
 _TERMS, _REACH = 30, 3.0
 _FACTORIALS = np.array([math.factorial(k) for k in range(_TERMS)], float)
@@ -52,20 +52,28 @@ class WhittleLikelihood:
 
     def sums(self, models: ModelParameters, rows: Integers) -> tuple[Floats, Floats]:
         """Return the sums of ``I / g`` and of ``log g``."""
-        log_gain = log_difference_gain(self.frequencies)
         d = models.d - self.differences[rows]
-        ratio, log_shape = np.empty(len(rows)), -d * log_gain.sum()
-        step = max(1, _CHUNK_VALUES // len(log_gain))
-        for start in range(0, len(rows), step):
-            chunk = slice(start, start + step)
-            inverse = np.exp(d[chunk, None] * log_gain)
-            if models.ar.size or models.ma.size:
-                short_run = polynomial_gain(-models.ar[chunk], self.frequencies)
-                short_run /= polynomial_gain(models.ma[chunk], self.frequencies)
-                inverse *= short_run
-                log_shape[chunk] -= np.log(short_run).sum(axis=1)
-            ratio[chunk] = np.vecdot(inverse, self.periodograms[rows[chunk]])
+        ratio, log_shape = np.zeros(len(rows)), np.zeros(len(rows))
+        step = max(1, _CHUNK_VALUES // len(self.frequencies))
+        for band in self._bands():
+            frequencies = self.frequencies[band]
+            log_gain = log_difference_gain(frequencies)
+            log_shape -= d * log_gain.sum()
+            for start in range(0, len(rows), step):
+                chunk = slice(start, start + step)
+                inverse = np.exp(d[chunk, None] * log_gain)
+                if models.ar.size or models.ma.size:
+                    short_run = polynomial_gain(-models.ar[chunk], frequencies)
+                    short_run /= polynomial_gain(models.ma[chunk], frequencies)
+                    inverse *= short_run
+                    log_shape[chunk] -= np.log(short_run).sum(axis=1)
+                ratio[chunk] += np.vecdot(inverse, self.periodograms[rows[chunk], band])
         return ratio, log_shape
+
+    def _bands(self) -> list[slice]:
+        """Cut the frequencies into stretches, so that a long series needs little more memory."""
+        starts = range(0, len(self.frequencies), _BAND_VALUES)
+        return [slice(start, start + _BAND_VALUES) for start in starts]
 
     def maximize_over_d(self, d_min: float, d_max: float) -> tuple[Floats, Floats, Floats]:
         """Fit fractional noise, and return d, its information and the sum of ``I / g`` there.
@@ -77,7 +85,6 @@ class WhittleLikelihood:
 
         log_gain = log_difference_gain(self.frequencies)
         middle, radius = (log_gain[0] + log_gain[-1]) / 2, 2 * _REACH / np.ptp(log_gain)
-        powers = np.vander(log_gain - middle, _TERMS, increasing=True) / _FACTORIALS
         d = self.differences.clip(d_min, d_max).astype(float)
         information, ratio = np.empty((2, len(d)))
         rows, terms = np.arange(len(d)), self.periodograms
@@ -85,8 +92,12 @@ class WhittleLikelihood:
             if (shift := d[rows] - self.differences[rows]).any() or len(rows) < len(d):
                 terms = np.exp(np.outer(shift, log_gain)) * self.periodograms[rows]
             limits = np.maximum(d_min - d[rows], -radius), np.minimum(d_max - d[rows], radius)
+            coefficients = np.zeros((len(rows), _TERMS))
+            for band in self._bands():
+                powers = np.vander(log_gain[band] - middle, _TERMS, increasing=True) / _FACTORIALS
+                coefficients += terms[:, band] @ powers
             step, information[rows], ratio[rows] = minimize_series(
-                terms @ powers, middle, len(log_gain), self.profiled, log_gain.sum(), *limits
+                coefficients, middle, len(log_gain), self.profiled, log_gain.sum(), *limits
             )
             at_bound = [step == d_min - d[rows], step == d_max - d[rows]]
             d[rows] = np.select(at_bound, [d_min, d_max], d[rows] + step)

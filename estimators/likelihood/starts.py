@@ -54,4 +54,4 @@ def many_starts(d: Floats, space: Space, n: int) -> Floats:
     The likelihood of a short series is flatter and has more modes, so it gets more.
     """
     terms = min(len(space.names) - 1, 6)
-    return arma_starts(d, space, ((4 if n < 400 else 2) * terms**2 - 1) * space.d_is_free)
+    return arma_starts(d, space, (4 if n < 400 else 2) * terms**2 - 1)

@@ -22,6 +22,11 @@ _SLOPE_STEP = 1e-7
 _MOST_STEPS = 100
 
 
+def _fall(level: float) -> float:
+    """Return how far the log-likelihood may fall from its peak before the test rejects."""
+    return critical_value(level) ** 2 / 2
+
+
 @dataclass(frozen=True, eq=False)
 class RatioTest:
     """The likelihood-ratio test of d, for each series of a batch.
@@ -58,9 +63,10 @@ class RatioTest:
     ) -> Self:
         """Set up the test from each series' estimate, a natural vector, and any other modes.
 
-        Ratios are measured from the highest mode, but from the estimate if that would reject it,
-        or if the criterion `has_mean` that it is maximised over. Such a criterion raises the false
-        mode of an AR term by so much that the set around the true one would be far too narrow.
+        Ratios are measured from the highest mode. They are measured from the estimate instead if
+        the test would reject it at 5%, or if the criterion `has_mean` that it is maximised over.
+        Such a criterion raises the false mode of an AR term by so much that the set around the
+        true one would be far too narrow. At any level, the set reaches the estimate.
         """
         modes = estimate[:, None]
         heights = criterion(space.expand(estimate), np.arange(len(estimate)))[:, None]
@@ -68,9 +74,8 @@ class RatioTest:
             modes = np.hstack([modes, others.natural])
             heights = np.hstack([heights, others.maxima.value])
         own, highest = heights[:, 0], heights.max(axis=1)
-        fall = critical_value(level) ** 2 / 2
-        peak = np.where((own < highest - fall) | has_mean, own, highest)
-        return cls(criterion, space, modes, heights, peak - fall, rough)
+        peak = np.where((own < highest - _fall(0.95)) | has_mean, own, highest)
+        return cls(criterion, space, modes, heights, np.minimum(peak - _fall(level), own), rough)
 
     def interval(self) -> tuple[Floats, Floats]:
         """Return the lowest and the highest accepted d of each series, within the range of d."""

@@ -32,6 +32,8 @@ class Modes:
     """The search whose modes were the starts of this one."""
     log_weight: Floats | None = None
     """Each mode's log weight, up to a constant for each series, once they have been ranked."""
+    has_curvature: bool = False
+    """Whether the Hessians of `maxima` are accurate enough for standard errors."""
 
     def reordered(self, order: Integers) -> Modes:
         """Return the modes of each series at the ranks in its row of `order`."""
@@ -48,7 +50,7 @@ class Modes:
         hessian = self.maxima.hessian
         near = hessian.reshape(self.origin.size, *hessian.shape[2:])
         found = find_modes(criterion, self.space, self.natural, max_iterations, 5e-8, near)
-        return replace(found, earlier=self)
+        return replace(found, earlier=self, has_curvature=True)
 
     def log(self, row: int, rank: int = 0) -> Floats:
         """Return the criterion at the start of a mode's search, and after each iteration."""
@@ -82,7 +84,7 @@ class Modes:
         """Invert the observed information at the best mode, holding coordinates at a limit."""
         objective, rows = on_points(self.criterion, self.space), np.arange(len(self.best))
         known = None
-        if self.earlier is not None:
+        if self.has_curvature:
             # Finishing ends with the Hessian at the mode, unless `follow_edge` took over.
             usable = self.maxima.converged[:, 0] & (not self.space.has_ma_edge)
             known = np.where(usable[:, None, None], self.maxima.hessian[:, 0], np.nan)

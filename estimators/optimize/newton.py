@@ -22,6 +22,7 @@ STEP = 1e-4
 _CURVATURE_STEPS = (5e-4, 5e-5)
 # A search that finishes another takes the slope alone at first, and then both slope and curvature.
 _SLOPE_STEP, _FINISHING_STEP = 1e-6, 2.5e-4
+_CURVATURE_ERROR = 5e-5
 
 FIRST_RADIUS = 0.4
 
@@ -92,6 +93,9 @@ def maximize(
         slope, curvature, axes = _principal_axes(here, gradient, hessian, low, high)
         promise = (slope**2 / curvature).sum(axis=1) / 2
         done = promise < tolerance
+        if finishing:
+            # What is left of the slope must not be able to change even the weakest curvature.
+            done &= np.linalg.norm(slope, axis=1) < _CURVATURE_ERROR * curvature.min(axis=1)
         converged[active[done]] = np.isfinite(gradient[done]).all(axis=1)
         # At a tight tolerance the last step is too short to go wrong, so it is taken untried.
         untried = done & (tolerance < 1e-6)

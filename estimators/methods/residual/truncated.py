@@ -15,6 +15,7 @@ from pydantic import Field, model_validator
 from estimators.batch import Batch
 from estimators.methods.residual.filtered import Differenced, InterpolatedProducts
 from estimators.methods.residual.information import inverse
+from estimators.model.spectrum import log_difference_gain, polynomial_gain
 from estimators.optimize.coordinates import Space
 from estimators.optimize.criterion import Criterion
 from estimators.optimize.modes import Modes, find_modes
@@ -221,5 +222,11 @@ def _describe(piece: Piece, modes: Modes) -> tuple[Floats, Floats, Floats, Flags
     maxima, genuine = modes.maxima, modes.genuine
     log_weight = np.where(genuine, maxima.value, -np.inf)
     log_weight[genuine] += log_widths(piece.space, maxima.point[genuine], maxima.hessian[genuine])
+    # Removing a mean rewards a model that pins it down. Its variance is about 1 / n times the
+    # spectrum at this frequency, and the restricted likelihood adds half the log of that.
+    lowest = np.array([np.pi / (2 * piece.series.length)])
+    d, ar, ma = piece.space.expand(modes.natural[genuine])
+    gain = polynomial_gain(ma, lowest) / polynomial_gain(-ar, lowest)
+    log_weight[genuine] += (np.log(gain[:, 0]) - d * log_difference_gain(lowest)) / 2
     differences = np.full(genuine.shape, float(piece.series.m))
     return modes.natural, maxima.value, log_weight, maxima.converged, differences
