@@ -4,7 +4,17 @@ import shutil
 import sys
 from importlib import import_module
 
-NAMES = ("peers", "hypotheses", "regression", "study", "long_series", "missing", "bayes", "scale")
+NAMES = (
+    "peers",
+    "hypotheses",
+    "regression",
+    "study",
+    "long_series",
+    "missing",
+    "bayes",
+    "scale",
+    "plan",
+)
 
 
 def main(names: list[str]) -> None:

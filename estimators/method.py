@@ -36,7 +36,8 @@ class Method(Generic[MethodOptions]):
         Fits every series of a batch. It sees only finite, non-constant series of a valid length.
         A ValueError fails the whole batch with that message.
     seconds
-        Rough time of one fit in a batch, given n and the options. Used to plan and share out work.
+        Nominal time of one fit in a batch, given n and the options. It is the weight by which
+        shards are cut, so it can be crude, but should not change once released.
     min_length, max_length
         The shortest and longest series that it takes, given the options.
     has_interval

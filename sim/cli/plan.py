@@ -1,32 +1,64 @@
 """``plan``: check a config, and say what it will cost."""
 
+from __future__ import annotations
+
+import math
 import os
-from typing import Any
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from estimators.support.text import aligned, printable
 from sim.runner.progress import duration_text
+from sim.support.errors import StudyError
 from sim.support.text import value_text
 
+if TYPE_CHECKING:
+    from sim.design.cluster import ClusterSettings
+    from sim.design.study import Study
+    from sim.runner.planning.forecast import Forecast
+
 _MOST_VALUES = 15
+_NAME_WIDTH = 12
 
 
 @click.command("plan")
 @click.argument("config")
 @click.option("--replications", type=float, metavar="N", help="In place of the config's.")
-def command(config: str, replications: Any) -> None:
-    """Check a config, and print its cells, estimators, fits, and estimated time and disk.
+@click.option("--site", type=Path, metavar="FILE", help="A site's cluster settings, as for submit.")
+@click.option("--no-trial", is_flag=True, help="Fit nothing, and so give no time or memory.")
+def command(config: str, replications: Any, site: Path | None, no_trial: bool) -> None:
+    """Check a config, and print its cells, estimators and fits, and its disk, time and memory.
 
-    CONFIG is a YAML file, or the name of a shipped config. Code that it names is loaded.
+    CONFIG is a YAML file, or the name of a shipped config. The time and memory come from a trial
+    of a few seconds, which also calls your own functions. Nothing is stored.
     """
-    from estimators.simulation.process import Process
+    from sim.cluster.site import combined_settings
     from sim.config import load_study
-    from sim.design.costs import estimate, length_warnings
+    from sim.design.costs import length_warnings
+    from sim.runner.planning.forecast import forecast
 
     study = load_study(config, replications)
-    cost = estimate(study)
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    cluster = combined_settings(study.cluster, site, {})
+    _print(_description(study))
+    warnings = length_warnings(study)
+    if not no_trial:
+        try:
+            found = forecast(study)
+        except StudyError as error:
+            warnings.append(f"Warning: the time and memory are unknown, since {error}")
+        else:
+            _print(_costs(study, found, cluster if study.cluster or site else None))
+            warnings += _cost_warnings(found, cluster)
+    for warning in warnings:
+        click.echo(printable(warning), err=True)
+
+
+def _description(study: Study) -> list[tuple[str, str]]:
+    from estimators.simulation.process import Process
+    from sim.design.costs import count_files, count_fits, disk_bytes
+
     most = "at most " if study.precision else ""
     lines = [("Study", f"{study.name} (seed {study.seed}, level {study.level})")]
     lines.append(("Cells", f"{len(study.cells):,}"))
@@ -42,22 +74,64 @@ def command(config: str, replications: Any) -> None:
     lines.append(("Replications", f"{most}{study.replications:,}"))
     if study.precision:
         lines.append(("Precision", value_text(study.precision)))
-    time = f"{duration_text(cost.seconds)} of one core"
-    if cores and cores > 1:
-        time += f", {duration_text(cost.seconds / cores)} on this machine's {cores}"
-    if any(cell.calls for cell in study.cells):
-        time += ", if your functions take a millisecond a call"
-    files = f"{cost.files:,} file{'s' * (cost.files != 1)}"
-    lines += [
-        ("Fits", f"{most}{cost.fits:,}"),
-        ("Time", f"{most}about {time}"),
-        ("Disk", f"{most}about {_size_text(cost.bytes)} in {files}"),
+    files = count_files(study)
+    disk = f"about {_size_text(disk_bytes(study))} in {files:,} file{'s' * (files != 1)}"
+    return [
+        *lines,
+        ("Fits", f"{most}{count_fits(study):,}"),
+        ("Disk", f"{most}{disk}"),
         ("Folder", str(study.default_folder)),
     ]
-    click.echo("\n".join(aligned(lines, left=2)))
-    for warning in length_warnings(study):
-        click.echo(printable(warning), err=True)
+
+
+def _costs(study: Study, found: Forecast, cluster: ClusterSettings | None) -> list[tuple[str, str]]:
+    workers = {"this machine's {}": _cores()}
+    if cluster:
+        workers["the cluster's {:,}"] = cluster.jobs * cluster.cores
+    about = "at least" if found.is_lower_bound else "at most about" if study.precision else "about"
+    times = [f"{about} {duration_text(found.seconds(1))} of one core"] + [
+        f"{duration_text(found.seconds(count))} on {whose.format(count)}"
+        for whose, count in workers.items()
+        if count > 1
+    ]
+    return [("Time", ", ".join(times)), ("Memory", f"about {_size_text(found.memory)} a worker")]
+
+
+def _cost_warnings(found: Forecast, cluster: ClusterSettings) -> list[str]:
+    import psutil
+
+    warnings, needs = [], f"Warning: a worker needs about {_size_text(found.memory)}"
+    if found.memory > (share := cluster.mebibytes * 2**20 / cluster.cores):
+        enough = math.ceil(1.5 * found.memory * cluster.cores / 2**30)
+        warnings.append(
+            f"{needs}, and a cluster job has {_size_text(share)} for each. "
+            f"For submit, set cluster.memory to {enough}GB."
+        )
+    if found.memory * _cores() > (total := psutil.virtual_memory().total):
+        fitting = int(total / found.memory)
+        fix = f"use --workers {fitting}" if fitting else "use a larger machine"
+        warnings.append(f"{needs}, and this machine has {_size_text(total)}. For run, {fix}.")
+    if found.is_lower_bound:
+        warnings.append("Warning: a fit was too slow to wait for, so the time may be far longer.")
+    elif found.untried:
+        warnings.append(
+            f"Note: the trial ended before it reached the kind of process or the estimators of "
+            f"{found.untried:,} cell(s), which are taken to cost as much as the others."
+        )
+    return warnings
+
+
+def _print(lines: list[tuple[str, str]]) -> None:
+    """Print names and values in two columns, as wide in each call."""
+    click.echo(
+        "\n".join(aligned([(name.ljust(_NAME_WIDTH), text) for name, text in lines], left=2))
+    )
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def _size_text(size: float) -> str:
-    return f"{size / 1e9:,.1f} GB" if size >= 1e9 else f"{max(size / 1e6, 1):.0f} MB"
+    """Write bytes in the units of batch systems, whose GB is 1,024 MB."""
+    return f"{size / 2**30:,.1f} GB" if size >= 2**30 else f"{max(size / 2**20, 1):.0f} MB"

@@ -146,6 +146,13 @@ def _parse(document: Document, method: Method[Any], values: dict[str, Any], plac
     for key, value in values.items():
         if isinstance(value, bool) and type(getattr(parsed, key)) in (int, float):
             raise document.error((*place, key), "write a number, not true or false.")
+    if method.has_exact_likelihood(parsed):
+        from estimators.methods.parametric.feasibility import check_feasible
+
+        try:
+            check_feasible(parsed)
+        except ValueError as error:
+            raise document.error(place, f"every fit would fail: {error}") from None
     return parsed
 
 

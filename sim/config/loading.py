@@ -1,6 +1,6 @@
 """Put a config's sections together into a study."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -10,16 +10,15 @@ import numpy as np
 from estimators.simulation.process import Process
 from figures.data.quantities import FORECAST, HORIZON
 from figures.data.spec import FigureSpec
-from sim.config.document import Document, Place, read_document
-from sim.config.entries import Placed, read_estimators
+from sim.config.cells import read_cells
+from sim.config.document import Document, read_document
 from sim.config.functions import Functions
 from sim.config.grids import items
-from sim.config.processes import block_cells
-from sim.config.sections import MOST_CELLS, MOST_FILES, Config
+from sim.config.sections import MOST_FILES, Config
 from sim.config.shipped import find_config
 from sim.config.targets import read_null_cell, read_significance, with_horizons
 from sim.design.costs import count_files, unfit_pairs
-from sim.design.study import Cell, Estimator, Study
+from sim.design.study import Study
 
 ConfigInput = str | Path | Mapping[str, Any]
 
@@ -68,7 +67,7 @@ def load_study(
         top = top.model_copy(update={"replications": count.replications})
     name = top.name or (path.stem if path else "study")
     functions = Functions(path.parent if path else Path())
-    cells = _cells(document, top, functions, {"estimators": estimators, "tests": tests})
+    cells = read_cells(document, top, functions, _plain({"estimators": estimators, "tests": tests}))
     cells = with_horizons(document, top.horizons, cells)
     settled = {"name": name, "seed": top.seed, "replications": top.replications, "level": top.level}
     study = Study(
@@ -112,68 +111,6 @@ def _top(document: Document) -> Config:
         if key in Process.model_fields:
             raise document.error((key,), f"{key} belongs under 'process:'. Indent it there.")
     return document.validate(Config, document.data)
-
-
-def _cells(
-    document: Document, top: Config, functions: Functions, added: Mapping[str, Sequence[Any]]
-) -> tuple[Cell, ...]:
-    """Return the union of the blocks' grids, each cell with the estimators of all its blocks."""
-    by_label: dict[str, Estimator] = {}
-
-    def read(source: Document, entries: Any, place: Place) -> list[Placed]:
-        found = read_estimators(source, entries, place, functions, top)
-        for estimator, where in found:
-            first = by_label.setdefault(estimator.label, estimator)
-            if (first.key, first.version) != (estimator.key, estimator.version):
-                raise source.error(
-                    where,
-                    f"two estimators have the label {first.label!r}. Give each its own label.",
-                )
-        return found
-
-    shared = {key: read(document, getattr(top, key), (key,)) for key in added if getattr(top, key)}
-    extra = [
-        placed
-        for key, entries in added.items()
-        if entries
-        for placed in read(Document("sim.run", None), _plain(entries), (key,))
-    ]
-    cells: dict[str, Cell] = {}
-    for block, place in items(document, top.process, ("process",)):
-        grid = block_cells(document, block, place, functions, top.time_limit)
-        own = {key: read(document, block[key], (*place, key)) for key in added if key in block}
-        chosen = [placed for key in added for placed in (shared | own).get(key, ())]
-        if not chosen and not extra:
-            raise document.error(
-                ("estimators",),
-                "name some estimators, such as [exact, gph], or some tests, such as [kpss].",
-            )
-        for cell in grid:
-            earlier = cells.get(cell.key, cell)
-            if earlier.version != cell.version:
-                raise document.error(place, f"two processes are called {cell.name}. Rename one.")
-            joined = _join(document, earlier.estimators, [*chosen, *extra])
-            cells[cell.key] = replace(earlier, estimators=joined)
-        if len(cells) > MOST_CELLS:
-            raise document.error(place, f"the limit is {MOST_CELLS:,} cells. Split the study.")
-    if len({cell.name for cell in cells.values()}) < len(cells):
-        raise document.error(("process",), "two processes have one label. Give each its own.")
-    return tuple(cells.values())
-
-
-def _join(
-    document: Document, present: Iterable[Estimator], added: Iterable[Placed]
-) -> tuple[Estimator, ...]:
-    by_key = {estimator.key: estimator for estimator in present}
-    for estimator, place in added:
-        first = by_key.setdefault(estimator.key, estimator)
-        if first.label != estimator.label and (first.named or estimator.named):
-            raise document.error(
-                place,
-                f"{estimator.label!r} is the same estimator as {first.label!r}, with the same "
-                "options. Remove one.",
-            )
-    return tuple(by_key.values())
 
 
 def _check_size(document: Document, study: Study) -> None:

@@ -1,5 +1,6 @@
 """From a block under ``process:`` to its cells."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -16,6 +17,15 @@ from sim.usercode.function import Call
 # What a user's process shares with ours: its length, and the true values of its parameters.
 _SHARED = ("d", "n", "ar", "ma")
 _LISTS = ("estimators", "tests")
+
+
+def block_size(document: Document, block: Any, place: Place) -> int:
+    """Count a block's combinations. One that `block_cells` will refuse counts as none."""
+    if not isinstance(block, Mapping):
+        return 0
+    names = [name for name in block if name not in (*_LISTS, "function", *EntryKeys.model_fields)]
+    size = math.prod(len(_axis(document, name, block[name], (*place, name))) for name in names)
+    return size if size <= MOST_CELLS else 0
 
 
 def block_cells(

@@ -10,6 +10,8 @@ from sim.design.cluster import ClusterSettings
 from sim.support.quantities import parse_duration
 
 MOST_CELLS = 10_000
+# Grids may overlap, to give some cells more estimators.
+MOST_LISTED_CELLS = 100_000
 MOST_ESTIMATORS = 200
 MOST_REPLICATIONS = 10_000_000
 MOST_FILES = 200_000

@@ -1,7 +1,6 @@
 """What a study will cost, as far as that follows from the config alone."""
 
-from dataclasses import dataclass
-from functools import lru_cache
+from functools import cache, lru_cache
 from json import loads
 from typing import Any
 
@@ -11,38 +10,45 @@ from estimators.registry import EVERY, get_method
 from sim.design.study import BLOCK, Cell, Estimator, Study
 from sim.support.keys import canonical
 
-# Round figures, from the shipped studies.
-_SECONDS_A_VALUE_SIMULATED = 4e-8
-_SECONDS_A_ROW_WRITTEN = 1e-6
+# Values in one batch: few enough for the working arrays to stay in cache.
+_BATCH_VALUES = 250_000
+# A user's function may be slow on a few series only, so a task reads the clock more often.
+_BATCH_OF_OWN_CODE = 200
 _BYTES_A_ROW = 80
 _BYTES_A_FILE = 6000
-# A guess, until a run has timed the function.
+# These and `Method.seconds` decide where shards are cut, so changing one moves rows among shards.
+_SECONDS_A_VALUE_SIMULATED = 4e-8
+_SECONDS_A_ROW_WRITTEN = 1e-6
 _SECONDS_A_CALL = 1e-3
 
 
-@dataclass(frozen=True)
-class Cost:
-    """A study's cost, or the most if it stops at a precision. Seconds are of one core."""
-
-    fits: int
-    seconds: float
-    bytes: int
-    files: int
+def batch_size(cell: Cell) -> int:
+    """Return the most series of a cell that are simulated and fitted together."""
+    size = max(1, _BATCH_VALUES // cell.n)
+    return min(size, _BATCH_OF_OWN_CODE) if cell.calls else size
 
 
-def estimate(study: Study) -> Cost:
-    fits = study.replications * sum(len(cell.estimators) for cell in study.cells)
-    seconds = study.replications * sum(map(replication_seconds, study.cells))
-    files = count_files(study)
-    return Cost(fits, seconds, fits * _BYTES_A_ROW + files * _BYTES_A_FILE, files)
+def count_fits(study: Study) -> int:
+    """Count a study's fits, or the most that it makes if it stops at a precision."""
+    return study.replications * sum(len(cell.estimators) for cell in study.cells)
+
+
+def disk_bytes(study: Study) -> int:
+    """Estimate the size of a study's files of rows."""
+    return count_fits(study) * _BYTES_A_ROW + count_files(study) * _BYTES_A_FILE
 
 
 def count_files(study: Study) -> int:
+    """Count a study's files of rows."""
     return -(-study.replications // BLOCK) * sum(len(cell.estimators) for cell in study.cells)
 
 
 def replication_seconds(cell: Cell) -> float:
-    """Estimate the time to make one series and fit it with each of the cell's estimators."""
+    """Return the nominal time to make one series and fit it with the cell's estimators.
+
+    It follows from the config alone, so it is the same on every machine, but it is only a weight
+    for cutting shards and first tasks. ``plan`` measures the real time.
+    """
     seconds = _SECONDS_A_CALL if cell.call else _SECONDS_A_VALUE_SIMULATED * cell.n
     for estimator in cell.estimators:
         if estimator.call:
@@ -55,15 +61,18 @@ def replication_seconds(cell: Cell) -> float:
 
 def unfit_pairs(study: Study) -> list[tuple[Cell, Estimator, str]]:
     """List each cell and estimator whose fits will all fail for their length, with the cause."""
+    declared = {each.key: _declared(each) for each in study.estimators if not each.call}
+    problem_at = cache(lambda n, key: length_problem(n, *declared[key]))
     return [
         (cell, estimator, problem)
         for cell in study.cells
         for estimator in cell.estimators
-        if not estimator.call and (problem := length_problem(cell.n, *_declared(estimator)))
+        if not estimator.call and (problem := problem_at(cell.n, estimator.key))
     ]
 
 
 def length_warnings(study: Study) -> list[str]:
+    """Return a warning for each estimator and cause that `unfit_pairs` finds."""
     causes = dict.fromkeys((each.label, problem) for _, each, problem in unfit_pairs(study))
     return [f"Warning: fits of {label} will fail, as {problem}." for label, problem in causes]
 

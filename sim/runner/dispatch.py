@@ -14,12 +14,14 @@ from sim.runner.tasks import TaskResult, perform
 from sim.support import spans
 
 # Long beside the cost of scheduling and writing; short beside what one minds losing to a stop.
-_TASK_SECONDS = 3.0
+TASK_SECONDS = 3.0
 # Near the end tasks shrink to this, so that the workers finish together.
 _SHORTEST_SECONDS = 0.5
 # Beyond this many threads tasks grow in proportion, so that no more of them end in a second.
 _BUSY_THREADS = 100
-# Nothing is known of a user's function, so its tasks start small and grow by this factor.
+# A user's function, or a fit whose nominal time is above this, may take any time at all.
+_QUICK_SECONDS = 2e-3
+# So their tasks start small, and grow by this factor.
 _FIRST_SIZE, _GROWTH = 4, 8
 
 
@@ -55,7 +57,7 @@ class _Throughput:
             return None
         self.work += work
         elapsed = time.monotonic() - self.began
-        return self.work / elapsed if elapsed > 3 * _TASK_SECONDS else None
+        return self.work / elapsed if elapsed > 3 * TASK_SECONDS else None
 
 
 @dataclass
@@ -100,7 +102,7 @@ class Dispatcher:
             return self.batch_size
         pace = self._pace(task)
         share = self._seconds_left() / (3 * threads) if threads > 1 else math.inf
-        seconds = min(stretch * _TASK_SECONDS, max(share, stretch * _SHORTEST_SECONDS))
+        seconds = min(stretch * TASK_SECONDS, max(share, stretch * _SHORTEST_SECONDS))
         size = max(1.0, min(seconds / pace.seconds, pace.largest))
         # Equal parts, and no more than need be: each one rewrites the block's files.
         return math.ceil(task.size / max(1, round(task.size / size)))
@@ -124,6 +126,7 @@ class Dispatcher:
         cell = task.cell
         kind = (cell.n, cell.process.get("process"), *(each.key for each in cell.estimators))
         if kind not in self.paces:
-            largest = _FIRST_SIZE if cell.calls else math.inf
-            self.paces[kind] = _Pace(replication_seconds(cell), largest)
+            seconds = replication_seconds(cell)
+            largest = _FIRST_SIZE if cell.calls or seconds > _QUICK_SECONDS else math.inf
+            self.paces[kind] = _Pace(seconds, largest)
         return self.paces[kind]

@@ -12,17 +12,13 @@ from threadpoolctl import threadpool_limits
 from figures.data.fits import Fits
 from figures.data.layout import BLOCK
 from sim.analysis.missing import Task
+from sim.design.costs import batch_size
 from sim.runner.replications import Replications
 from sim.storage.code import record_loaded
 from sim.storage.store import Slot
 from sim.support import spans
 from sim.support.spans import Spans
 from sim.usercode.host import executed_sources, start
-
-# Values in one batch: few enough for the working arrays to stay in cache.
-_BATCH_VALUES = 250_000
-# A user's function may be slow on a few series only, so the clock is read more often.
-_BATCH_OF_OWN_CODE = 200
 
 
 @dataclass(frozen=True)
@@ -45,8 +41,6 @@ def perform(task: Task) -> TaskResult:
         return TaskResult(0, (), {})
     for call in cell.calls:
         start(call)
-    step = max(1, _BATCH_VALUES // cell.n)
-    step = min(step, _BATCH_OF_OWN_CODE) if cell.calls else step
     fitted: list[list[Fits]] = [[] for _ in slots]
     seconds: dict[str, float] = defaultdict(float)
 
@@ -58,7 +52,7 @@ def perform(task: Task) -> TaskResult:
 
     with threadpool_limits(1):
         while left and sum(seconds.values()) < task.time_limit:
-            wanted, left = spans.split(left, step)
+            wanted, left = spans.split(left, batch_size(cell))
             with stage("simulating"):
                 made = Replications.simulate(cell, store.seed, store.level, wanted)
             with stage("fitting"):

@@ -140,7 +140,7 @@ def test_bad_input(line, words):
 
 def test_the_starter_config_is_valid_with_its_suggestions_too():
     cli("init")
-    assert "24,000" in cli("plan study.yaml").stdout
+    assert "24,000" in cli("plan study.yaml --no-trial").stdout
     text = Path("study.yaml").read_text()
     for key in ("ar", "innovations", "precision"):
         text = text.replace(f"# {key}:", f"{key}:")
@@ -158,7 +158,7 @@ def test_list():
 def test_help_plan_and_list_load_nothing_heavy():
     script = (
         "import sys; from sim.cli import main\n"
-        "for line in ['--help', 'run --help', 'plan bias', 'list']:\n"
+        "for line in ['--help', 'run --help', 'plan bias --no-trial', 'list']:\n"
         "    main(line.split(), standalone_mode=False)\n"
         "heavy = {'dask', 'distributed', 'numba', 'matplotlib', 'pandas', 'pyarrow'}\n"
         "print(heavy & set(sys.modules), file=sys.stderr)"

@@ -3,7 +3,7 @@ import pytest
 
 from sim.config import load_study
 from sim.config.shipped import shipped_configs
-from sim.design.costs import estimate
+from sim.design.costs import count_fits
 
 
 def study(process=None, estimators="gph"):
@@ -65,7 +65,7 @@ def test_chosen_lags_are_one_value_and_their_lists_a_grid():
 def test_coverage_is_the_design_of_the_paper():
     coverage = load_study("coverage")
     assert (len(coverage.cells), len(coverage.estimators)) == (13 * 4, 8)
-    assert estimate(coverage).fits == 4_160_000
+    assert count_fits(coverage) == 4_160_000
 
 
 @pytest.mark.parametrize("name", shipped_configs())

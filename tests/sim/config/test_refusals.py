@@ -1,11 +1,17 @@
 """A bad config gets one message, with the file, the line, the key and the fix."""
 
 import contextlib
+import json
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from estimators.batch import Batch
+from estimators.evaluation import evaluate
+from estimators.registry import get_method
+from estimators.result import Status
+from sim import simulate
 from sim.config import load_study
 from sim.support.errors import InputError
 
@@ -139,3 +145,65 @@ VALUES = st.recursive(
 def test_any_value_gives_a_study_or_a_message(key, value):
     with contextlib.suppress(InputError):
         assert load_study({"process": {"n": 50}, "estimators": "gph", key: value}).cells
+
+
+def one_estimator(method, options):
+    return f"process: {{d: 0.2, n: 60}}\nestimators:\n  - {method}: {json.dumps(options)}\n"
+
+
+@pytest.mark.parametrize(
+    ("method", "options", "cause"),
+    [
+        ("exact", {"start": "d = 0.9"}, "d between -2.5 and 0.5"),
+        ("bfr", {"start": "d = 0.9"}, "d between -2.5 and 0.5"),
+        ("exact", {"p": 1, "start": "ar1 = 1.5"}, "stationary AR part"),
+        ("exact", {"constraints": "x1 = 1"}, "'x1', which is not in the model"),
+        ("exact", {"d_max": 1.5, "constraints": "const = 0"}, "'const', which is not in the model"),
+        ("exact", {"p": 1, "constraints": "ar1 = 0.1; ar1 = 0.2"}, "contradict"),
+        ("exact", {"p": 1, "constraints": "d + ar1 = 0.9; ar1 = 0.1"}, "d is fixed at 0.8"),
+        ("exact", {"p": 1, "constraints": "d + ar1 = 1.6"}, "no stationary"),
+        ("reml", {"p": 2, "constraints": "ar1 + ar2 = 1.2"}, "no stationary"),
+        ("exact", {"q": 1, "constraints": "ma1 = -1"}, "no stationary"),
+        ("exact", {"p": 3, "constraints": "ar1 = -0.9; ar2 = -0.9; ar3 = 0.5"}, "no stationary"),
+        ("exact", {"constraints": "sigma2 = -1"}, "positive number"),
+        ("exact", {"criterion": "mpl", "constant": False}, "mpl needs a constant"),
+        ("bnd", {"constraints": "d = 0.2"}, "no bound to choose"),
+    ],
+)
+def test_options_with_which_every_fit_fails_are_refused(refusal, method, options, cause):
+    message = refusal(one_estimator(method, options))
+    assert "line 3" in message and "every fit would fail" in message and cause in message
+    chosen, batch = get_method(method), Batch(simulate(n=60, d=0.2, size=2, seed=1))
+    assert (evaluate(batch, chosen, chosen.parse(options)).status == Status.FAILED).all()
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"p": 2, "constraints": "ar1 = 1.5"},
+        {"p": 1, "q": 1, "constraints": "ar1 = ma1", "start": "ar1 = 0.3"},
+        {"ar_lags": [1, 12], "constraints": "ar1 + ar12 = 0.9; const = 0"},
+        {"criterion": "mpl", "constant": False, "trend": 1},
+        {"d_max": 1.5, "start": "d = 0.9"},
+    ],
+)
+def test_options_that_some_model_meets_are_taken(read, options):
+    assert len(read(one_estimator("exact", options)).estimators) == 1
+
+
+def test_a_grid_aliased_many_times_is_refused_before_any_cell_is_made(refusal, monkeypatch):
+    monkeypatch.setattr("sim.config.cells.block_cells", None)
+    grid = "&g {d: {from: -0.49, to: 0.49, step: 0.01}, n: {from: 100, to: 199, step: 1}}"
+    message = refusal(f"estimators: [gph]\nprocess: [{grid}{', *g' * 200}]")
+    assert "limit of 100,000 cells, counting repeats" in message
+
+
+def test_labels_tell_apart_two_processes_of_one_name(read, refusal, tmp_path):
+    for name, draw in (("a", "standard_normal"), ("b", "random")):
+        (tmp_path / f"{name}.py").write_text(f"def noise(n, rng): return rng.{draw}(n)")
+    a, b = (f"{{function: '{x}.py:noise', label: {x}, d: 0, n: 50}}" for x in "ab")
+    (alone,) = read(f"estimators: [gph]\nprocess: [{a}]").cells
+    first, second = read(f"estimators: [gph]\nprocess: [{a}, {b}, {b}]").cells
+    assert first.key == alone.key != second.key and second.name == "d=0 n=50 b"
+    same_label = b.replace("label: b", "label: a")
+    assert "its own label" in refusal(f"estimators: [gph]\nprocess: [{a}, {same_label}]")

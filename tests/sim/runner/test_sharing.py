@@ -18,6 +18,7 @@ from sim.runner.progress import Progress
 from sim.runner.stopping import Interrupted, Stop
 from sim.runner.tasks import TaskResult
 from sim.support import spans
+from sim.support.keys import digest
 
 STUDY = load_study(
     {"process": {"d": [0, 0.2, 0.4], "n": [50, 400, 9000]}, "estimators": ["gph", "dfa"]}
@@ -36,6 +37,18 @@ def test_shards_cover_everything_once_at_equal_cost(total, replications):
     loads = [sum(cost[key] * len(span) for key, span in share.items()) for share in found]
     assert max(loads) - min(loads) <= 2 * max(cost.values()) + 1e-4 * max(loads)
     assert shares(replace(study, cells=study.cells[::-1]), total) == found
+
+
+def test_shards_are_cut_where_the_first_release_cut_them():
+    """So a study whose shards are run before and after an upgrade still gets every row once."""
+    names = "gph exact bfr debiased_whittle local_whittle exact_local_whittle dfa wavelet beran"
+    names += " rescaled_range mayoral hosking robinson smoothed_robinson smoothed_periodogram bayes"
+    more = [{"exact": {"p": 1}}, {"exact": {"trend": 1, "interval": "profile"}}]
+    more += [{"bnd": {"q": 1}}, {"whittle": {"p": 1}}]
+    process = {"d": [0, 0.3], "n": [100, 700, 30_000]}
+    study = load_study({"process": process, "estimators": [*names.split(), *more]})
+    cuts = repr([sorted(share.items()) for share in shares(study, 7)])
+    assert digest(cuts) == "1d3a81fbb1da"
 
 
 def test_shards_together_make_the_study(folder, other):
