@@ -30,6 +30,8 @@ if TYPE_CHECKING:
 _GROWTH = 0.2
 # The search stays this far below the pole of the exact likelihood.
 _CLEARANCE = 1e-3
+# With more ARMA terms, the modes are too many to follow up.
+_MOST_TERMS = 6
 
 
 class Candidates(NamedTuple):
@@ -45,9 +47,9 @@ class Candidates(NamedTuple):
 
 
 def applies(space: Space) -> bool:
-    """Check whether the ARMA terms are those of plain orders p and q, with no constraint."""
+    """Check whether the ARMA terms are a few, of plain orders p and q, with no constraint."""
     plain = all(lags == tuple(range(1, len(lags) + 1)) for lags in (space.ar_lags, space.ma_lags))
-    return plain and space.constraint is None and len(space.names) > 1
+    return plain and space.constraint is None and 1 < len(space.names) <= 1 + _MOST_TERMS
 
 
 def candidates(likelihood: ExactLikelihood, d: float | None = None) -> Candidates:

@@ -21,7 +21,7 @@ from estimators.support.arrays import Flags, Floats
 
 # A mode of the cosine likelihood is followed up if its log weight or height is this near the top.
 _WEIGHT_MARGIN, _HEIGHT_MARGIN = 3.0, 1.0
-_SHORTEST_FOR_COSINE, _MOST_TERMS_FOR_COSINE = 100, 6
+_SHORTEST_FOR_COSINE = 100
 
 
 def starting_values(
@@ -96,7 +96,8 @@ def _arma_starts(likelihood: ExactLikelihood, depth: float, d: float | None = No
 def _uses_cosine(likelihood: ExactLikelihood) -> bool:
     """Check whether the cosine likelihood applies. ``mode: highest`` keeps to the usual starts."""
     options = likelihood.options
-    return options.mode == "probable" and not options.start and cosine.applies(likelihood.space)
+    wanted = options.mode == "probable" and not options.start
+    return wanted and cosine.applies(likelihood.space)
 
 
 def _cosine_suffices(likelihood: ExactLikelihood) -> bool:
@@ -104,8 +105,7 @@ def _cosine_suffices(likelihood: ExactLikelihood) -> bool:
     batch, options = likelihood.batch, likelihood.options
     plain_mean = options.constant and not (batch.regressors or options.constraints)
     complete = not batch.missing.size and batch.n >= _SHORTEST_FOR_COSINE
-    few_terms = len(options.term_names) <= _MOST_TERMS_FOR_COSINE
-    return plain_mean and complete and few_terms and not options.extra_starts
+    return plain_mean and complete and not options.extra_starts
 
 
 def _within(scores: Floats, margin: float, likelihood: ExactLikelihood) -> Flags:

@@ -53,5 +53,5 @@ def many_starts(d: Floats, space: Space, n: int) -> Floats:
 
     The likelihood of a short series is flatter and has more modes, so it gets more.
     """
-    terms = min(len(space.names) - 1, 6)
+    terms = len(space.names) - 1
     return arma_starts(d, space, (4 if n < 400 else 2) * terms**2 - 1)

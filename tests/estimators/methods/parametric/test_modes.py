@@ -89,9 +89,9 @@ def test_bfr_passes_a_bound_below_which_only_the_false_mode_lies():
     old, new = (
         estimators.fit_many(panel, "bfr", p=1, mode=rule) for rule in ("highest", "probable")
     )
-    stopped = (old.d_max == 0.5) & (old.ar1_hat > 0.95)
-    assert stopped.any()
-    np.testing.assert_allclose(new.d_hat[stopped], old.d_hat[stopped] + 1, atol=0.2)
+    assert ((old.d_max == 0.5) & (old.ar1_hat > 0.95)).all()
+    assert (new.d_max > 0.5).all()
+    assert new.d_hat.median() == pytest.approx(1, abs=3 * new.se.median())
 
 
 def test_a_shared_d_and_bootstrap_refits_take_the_probable_mode():
