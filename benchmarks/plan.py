@@ -3,6 +3,7 @@
 import json
 import tempfile
 from pathlib import Path
+from typing import Any
 
 from benchmarks.scale import timed_run
 from sim.config import load_study
@@ -12,7 +13,7 @@ _FACTOR = 3
 _GEGENBAUER = {"ar": 0.9, "gegenbauer_d": 0.45, "gegenbauer_period": 12}
 _MANY_D = {"from": 0, "to": 0.4995, "step": 0.0005}
 # The replications, the process and the estimator of each study.
-_STUDIES = {
+_STUDIES: dict[str, tuple[int, dict[str, Any], Any]] = {
     "`ar_lags: [1, 365]`": (1, {"n": 2000}, {"exact": {"ar_lags": [1, 365]}}),
     "Gegenbauer with an AR term": (10, {"n": 20_000, **_GEGENBAUER}, "gph"),
     "2,000 small cells": (10, {"d": _MANY_D, "n": [50, 100]}, "gph"),

@@ -36,13 +36,13 @@ def command(config: str, replications: Any, site: Path | None, no_trial: bool) -
     """
     from sim.cluster.site import combined_settings
     from sim.config import load_study
-    from sim.design.costs import length_warnings
+    from sim.design.costs import failure_warnings
     from sim.runner.planning.forecast import forecast
 
     study = load_study(config, replications)
     cluster = combined_settings(study.cluster, site, {})
     _print(_description(study))
-    warnings = length_warnings(study)
+    warnings = failure_warnings(study)
     if not no_trial:
         try:
             found = forecast(study)

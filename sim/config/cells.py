@@ -1,14 +1,15 @@
 """Join the grids under ``process:`` and the lists of estimators into a study's cells."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
 from sim.config.document import Document, Place
 from sim.config.entries import Placed, read_estimators
 from sim.config.functions import Functions
 from sim.config.grids import items
-from sim.config.processes import block_cells, block_size
+from sim.config.processes import block_cells, block_size, grid_values
 from sim.config.sections import MOST_CELLS, MOST_LISTED_CELLS, Config
 from sim.design.study import Cell, Estimator
 from sim.support.keys import digest
@@ -23,7 +24,8 @@ def read_cells(
     """
     blocks = items(document, top.process, ("process",))
     _check_listed_cells(document, blocks)
-    read = _Lists(functions, top).read
+    reader = _Reader(functions, top)
+    read = reader.estimators
     shared = {key: read(document, getattr(top, key), (key,)) for key in added if getattr(top, key)}
     extra = [
         placed
@@ -33,7 +35,7 @@ def read_cells(
     ]
     cells: dict[str, Cell] = {}
     for block, place in blocks:
-        grid = block_cells(document, block, place, functions, top.time_limit)
+        grid = reader.grid(document, block, place)
         own = {key: read(document, block[key], (*place, key)) for key in added if key in block}
         chosen = [placed for key in added for placed in (shared | own).get(key, ())] + extra
         if not chosen:
@@ -50,21 +52,23 @@ def read_cells(
 
 
 @dataclass
-class _Lists:
-    """Reads lists of estimators, and sees that a label means one estimator throughout."""
+class _Reader:
+    """Reads grids and lists of estimators, each only once however often an alias repeats it."""
 
     functions: Functions
     top: Config
     by_label: dict[str, Estimator] = field(default_factory=dict)
-    # An alias can repeat a long list thousands of times.
-    by_text: dict[str, list[Placed]] = field(default_factory=dict)
+    by_text: dict[str, list[Any]] = field(default_factory=dict)
 
-    def read(self, document: Document, entries: Any, place: Place) -> list[Placed]:
-        # Only a file has aliases, and only its values are told apart by their text.
-        text = repr((place[-1], entries)) if document.lines else ""
-        if text in self.by_text:
-            return self.by_text[text]
-        found = read_estimators(document, entries, place, self.functions, self.top)
+    def grid(self, document: Document, block: Any, place: Place) -> list[Cell]:
+        """Return the cells of a block."""
+        make = partial(block_cells, document, block, place, self.functions, self.top.time_limit)
+        return self._once(document, ("process", grid_values(block)), make)
+
+    def estimators(self, document: Document, entries: Any, place: Place) -> list[Placed]:
+        """Return the estimators of a list, seeing that a label means one estimator throughout."""
+        make = partial(read_estimators, document, entries, place, self.functions, self.top)
+        found = self._once(document, (place[-1], entries), make)
         for estimator, where in found:
             first = self.by_label.setdefault(estimator.label, estimator)
             if (first.key, first.version) != (estimator.key, estimator.version):
@@ -72,9 +76,15 @@ class _Lists:
                     where,
                     f"two estimators have the label {first.label!r}. Give each its own label.",
                 )
-        if text:
-            self.by_text[text] = found
         return found
+
+    def _once(self, document: Document, values: Any, make: Callable[[], list[Any]]) -> list[Any]:
+        # Only a file has aliases, and only its values are sure to be told apart by their text.
+        if not document.lines:
+            return make()
+        if (text := repr(values)) not in self.by_text:
+            self.by_text[text] = make()
+        return self.by_text[text]
 
 
 def _check_listed_cells(document: Document, blocks: Iterable[tuple[Any, Place]]) -> None:

@@ -19,11 +19,15 @@ _SHARED = ("d", "n", "ar", "ma")
 _LISTS = ("estimators", "tests")
 
 
+def grid_values(block: Any) -> dict[str, Any]:
+    """Return a block without its estimators and tests. One that is not a mapping has no values."""
+    entries = block.items() if isinstance(block, Mapping) else ()
+    return {name: value for name, value in entries if name not in _LISTS}
+
+
 def block_size(document: Document, block: Any, place: Place) -> int:
-    """Count a block's combinations. One that `block_cells` will refuse counts as none."""
-    if not isinstance(block, Mapping):
-        return 0
-    names = [name for name in block if name not in (*_LISTS, "function", *EntryKeys.model_fields)]
+    """Count a block's combinations, or return 0 if `block_cells` will refuse it as too large."""
+    names = [k for k in grid_values(block) if k not in ("function", *EntryKeys.model_fields)]
     size = math.prod(len(_axis(document, name, block[name], (*place, name))) for name in names)
     return size if size <= MOST_CELLS else 0
 
@@ -36,7 +40,7 @@ def block_cells(
         raise document.error(
             place, "the grid is empty. Give the process's values, such as {d: [0, 0.4], n: 500}."
         )
-    values = {name: value for name, value in block.items() if name not in _LISTS}
+    values = grid_values(block)
     if "function" in values:
         return _own_cells(document, values, place, functions, time_limit)
     for name in values:

@@ -71,9 +71,13 @@ def unfit_pairs(study: Study) -> list[tuple[Cell, Estimator, str]]:
     ]
 
 
-def length_warnings(study: Study) -> list[str]:
-    """Return a warning for each estimator and cause that `unfit_pairs` finds."""
+def failure_warnings(study: Study) -> list[str]:
+    """Return a warning for each estimator whose fits of some cell are bound to fail."""
     causes = dict.fromkeys((each.label, problem) for _, each, problem in unfit_pairs(study))
+    for cell in study.cells:
+        for each in cell.estimators if cell.process.get("missing_rate") else ():
+            if not (each.call or each.options.get("allow_missing")):
+                causes[each.label, "it takes no series with a missing value"] = None
     return [f"Warning: fits of {label} will fail, as {problem}." for label, problem in causes]
 
 

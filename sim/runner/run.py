@@ -17,7 +17,7 @@ from sim.analysis.status import failures
 from sim.analysis.summary import current_summary
 from sim.config.loading import ConfigInput, load_study
 from sim.config.sections import as_seconds
-from sim.design.costs import length_warnings
+from sim.design.costs import failure_warnings
 from sim.design.settings import Settings, as_shard
 from sim.design.shards import shares
 from sim.design.study import Cell, Study
@@ -175,7 +175,7 @@ class _Run:
     pool: Pool | None = None
 
     def compute(self) -> pa.Table | None:
-        for warning in length_warnings(self.study):
+        for warning in failure_warnings(self.study):
             self.progress.say(warning)
         with self.stop.interruptible():
             cell_keys = self._share if self.settings.shard else None

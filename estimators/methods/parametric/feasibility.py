@@ -28,7 +28,12 @@ def check_feasible(options: ExactOptions | AdaptiveOptions) -> None:
             f"meets the constraints {options.constraints!r}"
         )
     if options.start:
-        starts_for(likelihood)
+        start = starts_for(likelihood)[0]
+        ties_terms_to_d = space.constraint and space.d_is_free and space.constraint[1][1:, 0].any()
+        if not ties_terms_to_d and np.isnan(space.models(space.points(start)).d).all():
+            raise ValueError(
+                f"start = {options.start!r}, with the constraints, is not stationary and invertible"
+            )
 
 
 def _may_hold(space: Space, offset: Floats, basis: Floats) -> bool:

@@ -164,7 +164,9 @@ def _trial_order(families: list[list[Cell]]) -> tuple[list[Cell], list[Cell]]:
 
 def _run_trial(study: Study, kinds: list[Cell], repeats: list[Cell]) -> Findings:
     request = pickle.dumps((replace(study, cells=(), config={}), kinds, repeats))
-    with start_module("sim.runner.planning.child", stdout=subprocess.PIPE) as child:
+    # In a session of its own, so that Ctrl-C reaches this process only.
+    options = {"stdout": subprocess.PIPE, "start_new_session": True}
+    with start_module("sim.runner.planning.child", **options) as child:
         try:
             answer, _ = child.communicate(request)
         finally:

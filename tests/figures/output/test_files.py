@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 
+from figures.data.manifest import read_manifest
 from figures.output import files
 
 
@@ -29,6 +30,11 @@ def test_a_stale_handle_is_tried_again_but_not_for_ever():
     assert files.retrying(failing(lambda: "read", errno.ESTALE, 3)) == "read"
     with pytest.raises(OSError, match="Stale"):
         files.retrying(failing(lambda: "read", errno.ESTALE, 4))
+
+
+def test_the_manifest_is_read_despite_a_stale_handle(monkeypatch):
+    monkeypatch.setattr(Path, "read_bytes", failing(Path.read_bytes, errno.ESTALE, 2))
+    assert read_manifest(Path(__file__).parents[2] / "sim/storage/formats/1")["format"] == 1
 
 
 def test_only_windows_waits_for_a_reader_to_close_the_file(tmp_path, monkeypatch):

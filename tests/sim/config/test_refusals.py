@@ -13,6 +13,7 @@ from estimators.registry import get_method
 from estimators.result import Status
 from sim import simulate
 from sim.config import load_study
+from sim.design.costs import failure_warnings
 from sim.support.errors import InputError
 
 GOOD = """\
@@ -157,6 +158,7 @@ def one_estimator(method, options):
         ("exact", {"start": "d = 0.9"}, "d between -2.5 and 0.5"),
         ("bfr", {"start": "d = 0.9"}, "d between -2.5 and 0.5"),
         ("exact", {"p": 1, "start": "ar1 = 1.5"}, "stationary AR part"),
+        ("exact", {"p": 2, "constraints": "ar1 = ar2", "start": "ar1 = 0.7"}, "not stationary"),
         ("exact", {"constraints": "x1 = 1"}, "'x1', which is not in the model"),
         ("exact", {"d_max": 1.5, "constraints": "const = 0"}, "'const', which is not in the model"),
         ("exact", {"p": 1, "constraints": "ar1 = 0.1; ar1 = 0.2"}, "contradict"),
@@ -207,3 +209,10 @@ def test_labels_tell_apart_two_processes_of_one_name(read, refusal, tmp_path):
     assert first.key == alone.key != second.key and second.name == "d=0 n=50 b"
     same_label = b.replace("label: b", "label: a")
     assert "its own label" in refusal(f"estimators: [gph]\nprocess: [{a}, {same_label}]")
+
+
+def test_a_method_that_cannot_fit_missing_values_gets_a_warning(read):
+    process = "process: {d: 0, n: 99, missing_rate: [0, 0.1]}"
+    study = read(f"{process}\nestimators: [gph, {{exact: {{allow_missing: true}}}}]")
+    (warning,) = failure_warnings(study)
+    assert "fits of gph will fail" in warning and "missing" in warning
