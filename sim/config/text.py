@@ -50,4 +50,6 @@ def _problem(code: str) -> str | None:
         return "this line is not UTF-8 or UTF-16 text. Save the file as plain text in UTF-8."
     if code.strip() and re.match(r"[ -]*\t", code):
         return TAB
+    if code.startswith("```"):
+        return "this is the fence of a code block, copied with the config. Remove both fences."
     return None

@@ -14,7 +14,8 @@ from sim.design.study import Cell, Study
 from sim.support.children import start_module
 from sim.support.errors import StudyError
 
-# What a run does besides simulating and fitting, in round figures from `make benchmark`.
+# What a run does besides simulating and fitting, in round figures. `make benchmark ONLY=plan`
+# checks them.
 _SECONDS_TO_START = 3.0
 _SECONDS_A_FIGURE = 1.0
 _SECONDS_A_CELL = 0.012
@@ -75,6 +76,8 @@ class Forecast:
     ----------
     shared_seconds, serial_seconds
         The work that the workers share, and the start and end of a run, which they do not.
+    series
+        The number of series, beyond which more workers are of no use.
     memory
         The peak bytes of one worker.
     is_lower_bound
@@ -85,13 +88,14 @@ class Forecast:
 
     shared_seconds: float
     serial_seconds: float
+    series: int
     memory: float
     is_lower_bound: bool
     untried: int
 
     def seconds(self, workers: int) -> float:
         """Return the time of a run with so many workers."""
-        return self.serial_seconds + self.shared_seconds / workers
+        return self.serial_seconds + self.shared_seconds / min(workers, self.series)
 
 
 def forecast(study: Study) -> Forecast:
@@ -116,6 +120,7 @@ def forecast(study: Study) -> Forecast:
     return Forecast(
         seconds + _SECONDS_A_ROW * sum(rows),
         _SECONDS_TO_START + _SECONDS_A_FIGURE * len(study.figures),
+        study.replications * len(study.cells),
         found.memory + _BYTES_OF_DASK + _BYTES_A_ROW_SUMMARISED * max(rows),
         found.abandoned,
         untried,

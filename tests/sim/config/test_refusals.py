@@ -216,3 +216,7 @@ def test_a_method_that_cannot_fit_missing_values_gets_a_warning(read):
     study = read(f"{process}\nestimators: [gph, {{exact: {{allow_missing: true}}}}]")
     (warning,) = failure_warnings(study)
     assert "fits of gph will fail" in warning and "missing" in warning
+
+
+def test_a_copied_code_fence_is_named(refusal):
+    assert "line 1: this is the fence" in refusal("```yaml\nseed: 1\n```\n")

@@ -88,6 +88,7 @@ def test_untried_cells_cost_as_much_as_their_kind(monkeypatch):
     monkeypatch.setattr(forecasting, "_run_trial", two_cells)
     found = forecasting.forecast(study_of([100, 400], d=[0, 0.1, 0.2], ar=[[], [0.5]]))
     assert found.shared_seconds == pytest.approx(3 * (1e6 + 1e3) * (1 + 1 / 4), rel=1e-6)
+    assert found.seconds(10**6) == found.seconds(12_000) < found.seconds(11_999)
 
 
 def test_plan_times_a_users_function_and_warns_of_a_job_too_small(tmp_path, monkeypatch):
