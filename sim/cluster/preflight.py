@@ -39,7 +39,10 @@ def check(record: Path) -> None:
             f"A worker on {socket.gethostname()} cannot read {record}: {error.strerror}. "
             "Choose, with --out, a folder on a shared file system."
         ) from None
-    require_software(expected)
+    try:
+        require_software(expected)
+    except StudyError as error:
+        raise StudyError(f"{error} If you upgraded while this job waited, submit again.") from None
     require_writable(str(record.parent.parent))
 
 
