@@ -11,7 +11,8 @@ import pytest
 TESTS = """
 import pytest
 
-def test_with_data(data_file): ...
+def test_unexpected():
+    pytest.skip("needs pdftotext")
 
 @pytest.mark.skip(reason="this machine does not allow private mounts")
 def test_expected(): ...
@@ -20,12 +21,12 @@ def test_expected(): ...
 
 @pytest.mark.parametrize(
     ("ci", "status", "message"),
-    [("", 0, "1 test(s): the published series are absent"), ("true", 1, "1 skipped, 1 error")],
+    [("", 0, "1 test(s): needs pdftotext"), ("true", 1, "1 failed, 1 skipped")],
 )
 def test_skips(tmp_path, ci, status, message):
     shutil.copy(Path(__file__).with_name("conftest.py"), tmp_path)
     (tmp_path / "test_sample.py").write_text(TESTS)
-    settings = {"CI": ci, "ARFIMA_SIM_DATA": "absent", "PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1"}
+    settings = {"CI": ci, "PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1"}
     done = subprocess.run(
         [sys.executable, "-m", "pytest", "-q"],
         cwd=tmp_path,
