@@ -110,7 +110,7 @@ def _fit(batch: Batch, options: ExactOptions) -> TabulatedFit:
     estimate[:, 0], estimate[:, -1] = m0 + minima.e, variance
     slopes[:, 0], slopes[:, -1] = 1, variance * minima.log_squares_slope
     # To the covariance given d, add the variance of d carried through the other estimates.
-    covariance *= (squares / terms.power)[:, None, None]
+    covariance[:, 1:-1, 1:-1] *= (squares / terms.power)[:, None, None]
     covariance[:, -1, -1] = 2 * variance**2 / terms.divisor
     along = slopes / np.sqrt(minima.curvature / 2)[:, None]
     return TabulatedFit(
