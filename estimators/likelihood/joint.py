@@ -36,7 +36,8 @@ def joint_estimates(
     space, (size, k) = likelihood.space, points.shape
     shifted = points + _STEP * np.eye(k + 1, k, -1)[:, None]
     natural = space.natural(shifted.reshape((k + 1) * size, k))
-    names, concentrated = likelihood.design.names, likelihood.concentrated
+    names = likelihood.design.names
+    concentrated: Concentrated = likelihood.concentrated
     if likelihood.options.criterion == "reml" and likelihood.design.differences:
         names, concentrated = _with_mean(likelihood, natural[:size, 0])
     rest, conditional = concentrated(space.expand(natural), np.tile(np.arange(size), k + 1))

@@ -87,7 +87,7 @@ class InterpolatedProducts:
         """Return the residuals' autocovariances under each model."""
         self._tabulate(np.unique(rows[~self._known[rows]]))
         basis = chebyshev.chebvander(2 * (models.d - self._series.m), len(self._filters) - 1)
-        return np.vecdot(self._coefficients[rows, :, : lags + 1], basis[..., None], axis=1)
+        return np.vecdot(self._coefficients[rows, :, : lags + 1].swapaxes(1, 2), basis[:, None])
 
     def _tabulate(self, rows: Integers) -> None:
         from scipy import fft

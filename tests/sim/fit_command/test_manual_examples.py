@@ -7,8 +7,8 @@ from sim.reproduce.verdicts import published
 MAUNA_LOA = "--log --seasonal-diff 12 --ar 1 --ma 2"
 EXAMPLES = {
     "campito": ("campito", ""),
-    "campito_ar": ("campito", "--ar 1 --set d_min=-0.5"),
-    "mauna_loa": ("mauna_loa", f"{MAUNA_LOA} --set start=d=0.4"),
+    "campito_ar": ("campito", "--ar 1"),
+    "mauna_loa": ("mauna_loa", MAUNA_LOA),
     "mumps": ("mumps_nyc", "--log --diff 1 --seasonal-dummies 12 --ma 1,2 --set criterion=mpl"),
 }
 
@@ -27,11 +27,11 @@ def test_manual(fit, data_file, model):
         assert result["params"][parameter]["se"] == pytest.approx(float(row.se), rel=0.005)
 
 
-def test_the_manuals_mauna_loa_fit_is_the_second_mode(fit, data_file):
-    highest, second = fit(data_file("mauna_loa"), f"--method exact {MAUNA_LOA}")["modes"][:2]
-    # The height of the first is from a dense Cholesky factorisation.
+def test_the_manuals_mauna_loa_fit_is_not_the_highest_mode(fit, data_file):
+    chosen, highest = fit(data_file("mauna_loa"), f"--method exact {MAUNA_LOA}")["modes"][:2]
+    # The height of the highest is from a dense Cholesky factorisation.
     assert highest["loglik"] == pytest.approx(2007.8613, abs=1e-4)
-    assert second["d"] == pytest.approx(0.4042573, abs=1e-4)
+    assert chosen["d"] == pytest.approx(0.4042573, abs=1e-4)
 
 
 def test_the_default_method_finds_that_series_c_is_not_stationary(fit, data_file):

@@ -123,7 +123,7 @@ def test_random_estimators_and_processes_are_reproducible(folder, other):
     assert (made.groupby("replication").y0.nunique() == 1).all()
     assert set(rows.process) == {"walk(step=2)"}
     assert rows.query("status != 'ok'").message.str.contains("process failed.*20 real values").all()
-    assert sim.summarize(folder.path).true.tolist() == [1, 1]
+    assert sim.summarize(folder.path, "d").true.tolist() == [1, 1]
 
 
 @pytest.mark.parametrize(
