@@ -105,7 +105,7 @@ def _search(likelihood: ExactLikelihood, held: float | None) -> Candidates:
 def _pilot(batch: Batch, options: ExactOptions) -> Floats:
     """Estimate d roughly, from as many values as leave the transform a quick length."""
     series = ExactLikelihood(batch, options).least_squares_residuals()
-    return pilot(series[:, : fft.prev_fast_len(batch.n - 3, real=True) + 3])
+    return pilot(series[:, : fft.prev_fast_len(batch.n - 3, real=True) + 3], reach=0.85)
 
 
 def _suited_differences(d: Floats, polynomials: int) -> Integers:

@@ -9,12 +9,14 @@ from estimators.optimize.starts import around, scattered_offsets, usual_starts
 from estimators.support.arrays import Floats
 
 _DIFFERENCES = range(-2, 4)
+_RIDGE = (0.45, 0.2, -0.2, -0.45)
 
 
-def pilot(series: Floats) -> Floats:
+def pilot(series: Floats, reach: float = 0.55) -> Floats:
     """Estimate each series' d roughly, from the Whittle likelihood without ARMA terms.
 
-    Leakage spoils the periodogram unless the series is differenced or summed to about d = 0.
+    Leakage spoils the periodogram unless the series is differenced or summed to about d = 0. It is
+    differenced again while the estimate lies more than `reach` above that.
     """
     size, n = series.shape
     length = n - min(_DIFFERENCES[-1], n // 4)
@@ -28,7 +30,7 @@ def pilot(series: Floats) -> Floats:
         likelihood = WhittleLikelihood.of(suited, taken)
         d = likelihood.maximize_over_d(_DIFFERENCES[0] - 1, _DIFFERENCES[-1] + 1)[0]
         moved = np.clip(
-            taken + (d - taken > 0.55) - (d - taken < -0.55), _DIFFERENCES[0], n - length
+            taken + (d - taken > reach) - (d - taken < -0.55), _DIFFERENCES[0], n - length
         )
         if (moved == taken).all():
             break
@@ -53,5 +55,11 @@ def many_starts(d: Floats, space: Space, n: int) -> Floats:
 
     The likelihood of a short series is flatter and has more modes, so it gets more.
     """
-    terms = len(space.names) - 1
-    return arma_starts(d, space, (4 if n < 400 else 2) * terms**2 - 1)
+    p, terms = len(space.ar_lags), len(space.names) - 1
+    starts = arma_starts(d, space, (4 if n < 400 else 2) * terms**2 - 1)
+    if not 0 < p < terms:
+        return starts
+    # Where AR and MA roots cancel the likelihood has a long ridge, with shallow modes along it.
+    ridge = np.zeros((len(_RIDGE), 1 + terms))
+    ridge[:, 1], ridge[:, 1 + p] = _RIDGE, np.negative(_RIDGE)
+    return np.hstack([around(d.round(3), ridge, space), starts])
