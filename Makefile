@@ -4,13 +4,17 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt
 
-.PHONY: study test test-slow test-cluster test-grid-engine test-wheel test-lowest lint benchmark generated clean
+.PHONY: study test test-docs test-slow test-cluster test-grid-engine test-wheel test-lowest lint benchmark \
+  docs generated outputs tally clean
 
 study: $(VENV)/.product
 	$(BIN)/python -m sim run configs/coverage.yaml
 
 test: $(VENV)/.tools
 	$(BIN)/python -m pytest -q -n 2 --dist worksteal
+
+test-docs: $(VENV)/.tools
+	$(BIN)/python -m pytest -q -n 2 --dist worksteal -m manual
 
 test-slow: $(VENV)/.tools
 	$(BIN)/python -m pytest -q -n 2 -m slow
@@ -46,8 +50,19 @@ generated: $(VENV)/.product
 	$(BIN)/python -m sim list --markdown > docs/options.md
 	$(BIN)/python -m sim list --docstring > estimators/api/options.txt
 
+docs: $(VENV)/.tools
+	rm -rf docs/generated build/site
+	$(BIN)/python -m sphinx --quiet --fail-on-warning --keep-going docs build/site
+
+outputs: $(VENV)/.product
+	$(BIN)/python -m docs.scripts.outputs $(ONLY)
+
+tally: $(VENV)/.product
+	$(BIN)/python -m sim reproduce all --out results/reproduction
+	$(BIN)/python -m docs.scripts.tally results/reproduction
+
 clean:
-	rm -rf $(VENV) $(VENV)-lowest
+	rm -rf $(VENV) $(VENV)-lowest build docs/generated
 
 $(VENV)/.product: pyproject.toml constraints.txt
 	@$(PYTHON) -c 'import sys; sys.exit("Python 3.11 or later is needed: make PYTHON=python3.12" if sys.version_info < (3, 11) else 0)'

@@ -1,46 +1,28 @@
-"""The commands and code in the README and the docs run, each page in an empty folder.
+"""The manual's examples run, its links lead somewhere, and its generated parts are current."""
 
-A comment on the line before a block changes what is done with it: ``<!-- file: NAME -->`` writes it
-to that file, and ``<!-- not run: REASON -->`` skips it.
-"""
-
-import os
 import re
-import subprocess
-import sys
-from pathlib import Path
 
 import pytest
 from click.testing import CliRunner
 
+import estimators
+import figures
+import sim
+from docs.scripts.blocks import BLOCK, PAGES, ROOT, run_examples, statements, with_outputs
 from sim.cli import main
 
-ROOT = Path(__file__).resolve().parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-BLOCK = re.compile(r"^(?:<!-- (file|not run): ([^\n]+) -->\n)?```(\w*)\n(.*?)^```$", re.M | re.S)
+
+def without_numbers(text):
+    """The last digits, and so the padding, may differ on another processor."""
+    return re.sub(r"[-+\d.\s]+", " ", text)
 
 
-def steps(page):
-    """The page as Python statements, so that its Python blocks share their variables."""
-    for action, name, language, body in BLOCK.findall(page.read_text(encoding="utf-8")):
-        if action == "file":
-            yield f"_Path({name!r}).write_text({body!r}, encoding='utf-8')"
-        elif not action and language == "python":
-            yield body
-        elif not action and language == "sh":
-            yield f"_run(['bash', '-eo', 'pipefail', '-c', {body!r}], check=True)"
-
-
-@pytest.mark.parametrize("page", [p for p in PAGES if any(steps(p))], ids=lambda page: page.name)
-def test_the_examples_run(page, tmp_path):
-    imports = "from pathlib import Path as _Path\nfrom subprocess import run as _run"
-    (tmp_path / "page.py").write_text("\n".join([imports, *steps(page)]), encoding="utf-8")
-    path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
-    environment = {**os.environ, "PATH": path, "PYTHONPATH": str(ROOT)}
-    done = subprocess.run(
-        [sys.executable, "page.py"], cwd=tmp_path, env=environment, capture_output=True, text=True
-    )
-    assert done.returncode == 0, done.stderr
+@pytest.mark.manual
+@pytest.mark.parametrize("page", [p for p in PAGES if any(statements(p))], ids=lambda p: p.name)
+def test_the_examples_run_and_print_what_the_page_shows(page, tmp_path):
+    text = page.read_text(encoding="utf-8")
+    current = with_outputs(text, run_examples(page, tmp_path))
+    assert without_numbers(current) == without_numbers(text), "run: make outputs"
 
 
 def anchors(page):
@@ -57,9 +39,24 @@ def test_links_lead_somewhere(page):
         assert not anchor or anchor in anchors(linked), anchor
 
 
+def test_the_pages_that_the_source_names_exist():
+    files = [
+        path for top in ("estimators", "figures", "sim") for path in (ROOT / top).rglob("*.py")
+    ]
+    text = "\n".join(path.read_text(encoding="utf-8") for path in files)
+    named = set(re.findall(r"docs/[\w-]+\.md", text))
+    assert named and not [name for name in named if not (ROOT / name).exists()]
+
+
 def test_the_readme_lists_every_page():
-    readme = PAGES[0].read_text(encoding="utf-8")
-    assert not [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme]
+    readme = (ROOT / "README.md").read_text(encoding="utf-8").lower()
+    assert not [page.name for page in PAGES[1:] if f"{page.name.lower()})" not in readme]
+
+
+@pytest.mark.parametrize("package", [estimators, figures, sim], ids=lambda each: each.__name__)
+def test_the_python_reference_lists_every_public_name(package):
+    listed = (ROOT / "docs" / "api.md").read_text(encoding="utf-8").replace("~", "").split()
+    assert not [name for name in package.__all__ if f"{package.__name__}.{name}" not in listed]
 
 
 @pytest.mark.parametrize(
