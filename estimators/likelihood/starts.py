@@ -20,21 +20,19 @@ def pilot(series: Floats, reach: float = 0.55) -> Floats:
     """
     size, n = series.shape
     length = n - min(_DIFFERENCES[-1], n // 4)
-    taken = np.zeros(size, np.intp)
+    d, rows, taken = np.empty(size), np.arange(size), np.zeros(size, np.intp)
     for _ in _DIFFERENCES[2:]:
-        suited = np.empty((size, length))
+        suited = np.empty((len(rows), length))
         for differences in np.unique(taken).tolist():
-            suited[taken == differences] = difference(series[taken == differences], differences)[
-                :, :length
-            ]
+            alike = taken == differences
+            suited[alike] = difference(series[rows[alike]], differences)[:, :length]
         likelihood = WhittleLikelihood.of(suited, taken)
-        d = likelihood.maximize_over_d(_DIFFERENCES[0] - 1, _DIFFERENCES[-1] + 1)[0]
-        moved = np.clip(
-            taken + (d - taken > reach) - (d - taken < -0.55), _DIFFERENCES[0], n - length
-        )
-        if (moved == taken).all():
+        d[rows] = likelihood.maximize_over_d(_DIFFERENCES[0] - 1, _DIFFERENCES[-1] + 1)[0]
+        left = d[rows] - taken
+        moved = np.clip(taken + (left > reach) - (left < -0.55), _DIFFERENCES[0], n - length)
+        rows, taken = rows[moved != taken], moved[moved != taken]
+        if not rows.size:
             break
-        taken = moved
     return np.nan_to_num(d)
 
 

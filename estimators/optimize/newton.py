@@ -104,21 +104,18 @@ def maximize(
         )
         point[active[untried]] = np.clip(here[untried] + last, low[untried], high[untried])
         value[active[untried]] += promise[untried]
-        trying = np.flatnonzero(~untried)
-        while trying.size:
-            problems = active[trying]
-            step = _step(slope[trying], curvature[trying], axes[trying], radius[problems])
-            trial = np.clip(here[trying] + step, low[trying], high[trying])
-            reached = _values(objective, trial, problems)
-            better = reached > value[problems]
-            point[problems[better]], value[problems[better]] = trial[better], reached[better]
-            length = np.linalg.norm(step, axis=1)
-            radius[problems] = np.where(better, np.clip(2 * length, 0.05, 1.0), length / 4)
-            # No step helps: either rounding hides the last gain, or the search is at an edge.
-            stuck = ~better & ~done[trying] & (length < 1e-7)
-            converged[problems[stuck]] = promise[trying[stuck]] < 5e-5
-            done[trying[stuck]] = True
-            trying = trying[~better & ~done[trying]]
+        tried, problems = ~untried, active[~untried]
+        point[problems], value[problems], radius[problems], stuck = _advance(
+            objective,
+            problems,
+            (here[tried], value[problems], radius[problems]),
+            (slope[tried], curvature[tried], axes[tried]),
+            (low[tried], high[tried]),
+            once=done[tried],
+        )
+        # No step helps: either rounding hides the last gain, or the search is at an edge.
+        converged[problems[stuck]] = promise[tried][stuck] < 5e-5
+        done[tried] |= stuck
         # A search cannot end on a guessed Hessian.
         converged[active] &= not guessed
         active = active[~done | guessed]
@@ -128,6 +125,36 @@ def maximize(
     exhausted = np.isin(np.arange(size), active)
     histories = np.column_stack(history)
     return Maxima(point, value, converged, exhausted, iterations, histories, hessians)
+
+
+def _advance(
+    objective: Objective,
+    problems: Integers,
+    state: tuple[Floats, Floats, Floats],
+    quadratic: tuple[Floats, Floats, Floats],
+    box: tuple[Floats, Floats],
+    once: Flags,
+) -> tuple[Floats, Floats, Floats, Flags]:
+    """Shorten each problem's Newton step until it gains, or try it only `once`.
+
+    `state` holds the points, their values and the trust radii, and `quadratic` is the result of
+    `_principal_axes`. Return the new state, and which problems found no step that gains.
+    """
+    point, value, radius = (part.copy() for part in state)
+    stuck, trying = np.zeros(len(problems), bool), np.arange(len(problems))
+    while trying.size:
+        slope, curvature, axes = (part[trying] for part in quadratic)
+        step = _step(slope, curvature, axes, radius[trying])
+        trial = np.clip(point[trying] + step, box[0][trying], box[1][trying])
+        reached = _values(objective, trial, problems[trying])
+        better = reached > value[trying]
+        point[trying[better]], value[trying[better]] = trial[better], reached[better]
+        length = np.linalg.norm(step, axis=1)
+        radius[trying] = np.where(better, np.clip(2 * length, 0.05, 1.0), length / 4)
+        again = ~better & ~once[trying]
+        stuck[trying] = again & (length < 1e-7)
+        trying = trying[again & ~stuck[trying]]
+    return point, value, radius, stuck
 
 
 def covariance(

@@ -12,7 +12,7 @@ from estimators.likelihood.options import ExactOptions, differences_below
 from estimators.likelihood.restricted import ExactLikelihood
 from estimators.likelihood.spectral import WhittleLikelihood
 from estimators.optimize.coordinates import ModelParameters
-from estimators.optimize.modes import Criterion
+from estimators.optimize.criterion import Criterion
 from estimators.support.arrays import Floats
 from sim.reproduce.workspace import Workspace
 
