@@ -87,9 +87,9 @@ class Selection:
         facets = [process_column(name) for name in _names(facet)]
         known = _columns(self.results, self.rows)
         for name in facets:
-            _require(name, [*known, "method", "estimator"], "facet")
+            require(name, [*known, "method", "estimator"], "facet")
         if x is not None:
-            _require(x := process_column(x), known, "grid axis")
+            require(x := process_column(x), known, "grid axis")
         elif HORIZON in self.axes and HORIZON not in facets:
             x = HORIZON
         elif free := [name for name in self.axes if name not in facets]:
@@ -111,7 +111,7 @@ def select(
     summary = rows = results.summary
     if wanted := _names(estimators):
         for name in wanted:
-            _require(name, [*results.methods, *results.methods.values()], "estimator")
+            require(name, [*results.methods, *results.methods.values()], "estimator")
         chosen = [label for name in wanted for label in _labels(name, results.methods)]
         rows = rows[rows["estimator"].isin(chosen)]
     if parameter is None:
@@ -121,12 +121,12 @@ def select(
         if parameter == "d" and present and "d" not in present:
             parameter = FORECAST if horizon_of(present[0]) else present[0]
         names = summary["parameter"].unique().tolist()
-        _require(parameter, names + [FORECAST] * any(map(horizon_of, names)), "estimated parameter")
+        require(parameter, names + [FORECAST] * any(map(horizon_of, names)), "estimated parameter")
         rows = rows[rows["parameter"].isin([name for name in names if is_named(name, parameter)])]
     if parameter == FORECAST:
         rows = rows.assign(**{HORIZON: rows["parameter"].map(horizon_of)})
     for key, value in (where or {}).items():
-        _require(name := process_column(key), _columns(results, rows), "grid axis")
+        require(name := process_column(key), _columns(results, rows), "grid axis")
         values = rows[name] if name == HORIZON else summary[name]
         kept = pd.Series(matching(values.tolist(), value), values.index)[rows.index]
         if rows.size and not any(kept):
@@ -147,13 +147,6 @@ def _columns(results: Results, rows: pd.DataFrame) -> list[str]:
 
 def _names(names: Names) -> list[str]:
     return [names] if isinstance(names, str) else list(names or ())
-
-
-def _require(name: str, known: Sequence[str], what: str) -> None:
-    try:
-        require(name, known, what)
-    except ValueError as error:
-        raise FigureError(str(error)) from None
 
 
 def _labels(name: str, methods: Mapping[str, str]) -> list[str]:

@@ -6,6 +6,7 @@ from typing import Any, Literal, get_args
 from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
 
 from estimators.support.spelling import suggestion
+from figures.data.errors import FigureError
 from figures.output.files import safe_name
 
 Kind = Literal[
@@ -142,7 +143,7 @@ class FigureSpec(BaseModel):
         return self.model_dump(exclude={"kind", "name"}, exclude_none=True)
 
     def check(self, axes: Sequence[str], estimators: Sequence[str]) -> None:
-        """Raise ValueError if it names a process parameter or an estimator that the study lacks."""
+        """Raise FigureError if the figure names an axis or an estimator that the study lacks."""
         for name in (*([self.x] if self.x else []), *(self.where or {})):
             require(name, axes, "grid axis")
         for name in self.facet or ():
@@ -166,11 +167,11 @@ def file_names(specs: Sequence[FigureSpec]) -> dict[str, FigureSpec]:
 
 
 def require(name: str, known: Sequence[str], what: str) -> None:
-    """Raise ValueError, listing the choices, unless the name is known in some letter case."""
+    """Raise FigureError, listing the choices, unless the name is known in some letter case."""
     choices = list(dict.fromkeys(known))
     folded = what == "estimator" and name.casefold() in [choice.casefold() for choice in choices]
     if name not in choices and not folded:
-        raise ValueError(
+        raise FigureError(
             f"the study has no {what} {name!r}.{suggestion(name, choices)} "
             f"Choose from: {', '.join(choices)}."
         )
