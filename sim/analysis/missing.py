@@ -108,7 +108,7 @@ def _by_members(sets: Sequence[Spans]) -> dict[tuple[int, ...], Spans]:
 
 def missing_shards(study: Study, folder: Path, total: int, retry_failed: bool = False) -> list[int]:
     """List the shards, counted from 1, that have work left in a prepared folder."""
-    store = Store(folder, study.seed, study.level)
+    store = Store.of(study, folder)
     wanted = wanted_replications(study, store, study.cells)
     cells, retry = {cell.key: cell for cell in study.cells}, Retry.at_start(retry_failed)
     return [

@@ -97,7 +97,7 @@ def paired_table(
     parameters: Sequence[str],
 ) -> pa.Table:
     """Compare the pairs that both have a quantity: one of those named, or else a leading one."""
-    store = Store(folder, study.seed, study.level)
+    store = Store.of(study, folder)
     base = None if reference is None else find_estimator(study, reference).label
     extents = store.extents()
     measured: dict[str, dict[str, dict[str, Mapping[str, Any]]]] = defaultdict(dict)

@@ -60,7 +60,7 @@ def load(folder: str | Path, columns: Sequence[str] | None = None, **filters: An
 
     path = Path(folder).expanduser()
     study = stored_study(path)
-    store = Store(path, study.seed, study.level)
+    store = Store.of(study, path)
     columns = [columns] if isinstance(columns, str) else columns
     for name in filters.keys() - {*_FILE_COLUMNS, *_ROW_FILTERS}:
         known = [*_FILE_COLUMNS, *_ROW_FILTERS]

@@ -50,7 +50,7 @@ class Survey:
 def survey(folder: Path, thorough: bool = False) -> Survey:
     """Judge every file of a folder and count its fits; with `thorough`, list the causes too."""
     study = stored_study(folder)
-    store = Store(folder, study.seed, study.level)
+    store = Store.of(study, folder)
     found, others = Survey(study), set(store.names())
     wanted = wanted_replications(study, store, study.cells)
     for slot, share in _slots(study, store, {key: range(stop) for key, stop in wanted.items()}):

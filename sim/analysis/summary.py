@@ -94,7 +94,7 @@ def current_summary(
 
 def _whole_summary(study: Study, folder: Path, mapper: Mapper) -> pa.Table:
     """Return the stored summary if no file has changed since, or else make and store a new one."""
-    store = Store(folder.absolute(), study.seed, study.level)
+    store = Store.of(study, folder.absolute())
     state = _state(study, store)
     with suppress(OSError, ValueError, KeyError):
         file, notes = open_checked((folder / SUMMARY).read_bytes())

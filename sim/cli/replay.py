@@ -44,7 +44,7 @@ def command(
     estimators = chosen.estimators
     if estimator is not None:
         estimators = (find_estimator(study, estimator),)
-    store, caller = Store(folder, study.seed, study.level), InProcess(folder)
+    store, caller = Store.of(study, folder), InProcess(folder)
     wanted = range(replication, replication + 1)
     made = Replications.simulate(chosen, study.seed, study.level, (wanted,), caller)
     if save and made.batch.size:

@@ -150,7 +150,7 @@ def _start(study: Study, submission: Submission, driver: str | None) -> None:
         return
     study = prepare(study, folder, _note)
     find_shards = partial(missing_shards, study, folder, cluster.jobs, submission.run.retry_failed)
-    shards = checked_work(Store(folder, study.seed, study.level), study.cells, _note, find_shards)
+    shards = checked_work(Store.of(study, folder), study.cells, _note, find_shards)
     if not shards:
         run.run_and_print(study, folder, replace(submission.run, workers=0))
         return

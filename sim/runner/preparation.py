@@ -31,7 +31,7 @@ def prepare(
     has changed, which spares a shared file system when a thousand shards start. Returns the study
     with the versions that its functions have in this folder.
     """
-    store = Store(folder.absolute(), study.seed, study.level)
+    store = Store.of(study, folder.absolute())
     with writing(folder):
         _earlier_manifest(store, folder)
         for name in (WORK, ESTIMATES):

@@ -284,7 +284,7 @@ class _Run:
 
     @cached_property
     def _store(self) -> Store:
-        return Store(self.folder.absolute(), self.study.seed, self.study.level)
+        return Store.of(self.study, self.folder.absolute())
 
     @cached_property
     def _share(self) -> dict[str, range]:

@@ -20,7 +20,7 @@ from figures.data.checksums import with_checksum
 from figures.data.fits import NUMBERS, Fits, stored_columns, to_fits
 from figures.data.layout import BLOCK, ESTIMATES, name_parts, row_file_name, row_file_names
 from figures.data.row_files import Fault, Footer, RowFile, open_rows, stamp_of
-from sim.design.study import Cell, Estimator
+from sim.design.study import Cell, Estimator, Study
 from sim.storage.columns import (
     CELL_FIELDS,
     ESTIMATOR_FIELDS,
@@ -105,6 +105,11 @@ class Store:
     folder: Path
     seed: int
     level: float
+
+    @classmethod
+    def of(cls, study: Study, folder: Path) -> Store:
+        """Return the store for a study's rows in this folder."""
+        return cls(folder, study.seed, study.level)
 
     def slots(self, cell: Cell, estimator: Estimator, replications: range) -> list[Slot]:
         """Return the files that these replications belong in."""
