@@ -115,7 +115,7 @@ def missing_shards(study: Study, folder: Path, total: int, retry_failed: bool = 
         index
         for index, share in enumerate(shares(study, total), 1)
         if any(
-            missing_tasks(store, cells[key], range(s.start, min(s.stop, wanted[key])), retry)
-            for key, s in share.items()
+            missing_tasks(store, cells[key], spans.overlap(part, range(wanted[key])), retry)
+            for key, part in share.items()
         )
     ]
