@@ -17,7 +17,7 @@ from sim.config.grids import items
 from sim.config.sections import MOST_FILES, Config
 from sim.config.shipped import find_config
 from sim.config.targets import read_null_cell, read_significance, with_horizons
-from sim.design.costs import count_files, unfit_pairs
+from sim.design.costs import count_files, count_pairs, unfit_pairs
 from sim.design.study import Study
 
 ConfigInput = str | Path | Mapping[str, Any]
@@ -121,7 +121,7 @@ def _check_size(document: Document, study: Study) -> None:
             "Use fewer cells, estimators or replications, or split the study.",
         )
     unfit = unfit_pairs(study)
-    if len(unfit) == sum(len(cell.estimators) for cell in study.cells):
+    if len(unfit) == count_pairs(study):
         raise document.error(("process", "n"), f"every fit would fail: {unfit[0][2]}. Change n.")
 
 

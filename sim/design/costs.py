@@ -28,9 +28,14 @@ def batch_size(cell: Cell) -> int:
     return min(size, _BATCH_OF_OWN_CODE) if cell.calls else size
 
 
+def count_pairs(study: Study) -> int:
+    """Count a study's pairs of a cell and an estimator."""
+    return sum(len(cell.estimators) for cell in study.cells)
+
+
 def count_fits(study: Study) -> int:
     """Count a study's fits, or the most that it makes if it stops at a precision."""
-    return study.replications * sum(len(cell.estimators) for cell in study.cells)
+    return study.replications * count_pairs(study)
 
 
 def disk_bytes(study: Study) -> int:
@@ -40,7 +45,7 @@ def disk_bytes(study: Study) -> int:
 
 def count_files(study: Study) -> int:
     """Count a study's files of rows."""
-    return -(-study.replications // BLOCK) * sum(len(cell.estimators) for cell in study.cells)
+    return -(-study.replications // BLOCK) * count_pairs(study)
 
 
 def replication_seconds(cell: Cell) -> float:
