@@ -72,7 +72,13 @@ class UserFunction:
     importable: Sources = field(default_factory=dict, repr=False)
 
     @property
+    def identity(self) -> tuple[str, str]:
+        """The key under which a process keeps this function's children and loaded modules."""
+        return self.reference, self.version
+
+    @property
     def named(self) -> bool:
+        """Whether a config names the function, so that it is sent as text and not pickled."""
         return bool(self.module)
 
     @property

@@ -40,7 +40,7 @@ class _Child:
     signature: Signature
 
     def __init__(self, function: UserFunction) -> None:
-        self.identity = function.reference, function.version
+        self.identity = function.identity
         # Nothing is ever written to this pipe: the child learns of our death from its closing.
         theirs, self.lifeline = os.pipe()
         shared = [theirs] if sys.platform == "linux" else []
@@ -115,7 +115,7 @@ def load(function: UserFunction) -> tuple[UserFunction, Signature]:
 
 def executed_sources(function: UserFunction) -> Sources:
     """Return the user's modules that the calls from this process have run so far."""
-    return _executed.get((function.reference, function.version), {})
+    return _executed.get(function.identity, {})
 
 
 def start(call: Call) -> None:
@@ -160,8 +160,7 @@ def close_children() -> None:
 def _borrowed(function: UserFunction) -> Iterator[_Child]:
     """Lend a child that runs only this function, so that no function can disturb another."""
     with _idle_lock:
-        identity = function.reference, function.version
-        ready = [c for c in _idle if c.identity == identity and c.process.poll() is None]
+        ready = [c for c in _idle if c.identity == function.identity and c.process.poll() is None]
         if ready:
             _idle.remove(ready[-1])
     child = ready[-1] if ready else _Child(function)
