@@ -54,13 +54,22 @@ def _code(function: UserFunction, sources: Sources) -> dict[str, str]:
         before, kept = kept, "\n".join(text for name, text in statements if name in words)
     if words & _REFLECTION:
         return code
-    code[function.module] = kept
+    return _without_others_imports(code | {function.module: kept}, function.module, statements)
+
+
+def _without_others_imports(
+    code: dict[str, str], home: str, statements: list[tuple[str | None, str]]
+) -> dict[str, str]:
+    """Leave out the packages that the module `home` imports only for its other functions.
+
+    `statements` are all those of that module, each with the name that it defines.
+    """
     for name, text in statements:
         # An import that nothing uses may be there for its effects, so its module still counts.
         found = re.match(r"(?:import|from) (\w+)", text)
         if found and name in _words(*(other for _, other in statements if other != text)):
             rest = {module: code[module] for module in code if module.partition(".")[0] != found[1]}
-            if found[1] not in _words(function.module, *rest.values()):
+            if found[1] not in _words(home, *rest.values()):
                 code = rest
     return code
 
