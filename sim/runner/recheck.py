@@ -17,7 +17,7 @@ from estimators.support.arrays import Floats, Integers
 from figures.data.fits import Fits
 from figures.data.layout import ESTIMATES, MANIFEST, SUPERSEDED, name_parts
 from figures.data.row_files import Footer, inspect
-from sim.design.study import Cell
+from sim.design.study import Cell, Estimator
 from sim.runner.replications import Replications
 from sim.storage.files import writing
 from sim.storage.locks import file_lock
@@ -81,7 +81,7 @@ class _Check:
         cells = []
         for cell in self.cells:
             for each in cell.estimators if cell.version not in self.unrepeatable else ():
-                if bool(cell.call or each.call) == users_code:
+                if _uses_own_code(cell, each) == users_code:
                     blocks = self.store.slots(cell, each, range(extents.get(cell.key, 0)))
                     if slot := next(filter(Slot.footer, blocks), None):
                         slots[cell.key, each.key] = slot
@@ -133,7 +133,7 @@ class _Check:
     def _check_file(self, slot: Slot) -> bool:
         if (stored := slot.read()) is None:
             return False
-        if slot.cell.call or slot.estimator.call:
+        if _uses_own_code(slot.cell, slot.estimator):
             self._check_failure(slot, stored.take(stored.failed))
         if not len(stored := stored.take(~stored.failed)):
             return False
@@ -173,7 +173,7 @@ class _Check:
         # Rounding can send a search to another mode in a rare row, so most rows must differ. An
         # edit to a user's code may well touch only a few, and there one clear difference will do.
         main = np.isin(list(_tolerances(stored)), _MAIN_COLUMNS)
-        clear = bool(slot.cell.call or slot.estimator.call) and (gaps[main] > 10).any()
+        clear = _uses_own_code(slot.cell, slot.estimator) and (gaps[main] > 10).any()
         if clear or (gaps > 1).any(axis=0).mean() > 0.5:
             return True
         if slot.estimator.call and (noise > 0.1).any():
@@ -229,6 +229,11 @@ class _Check:
         if name not in self.warned:
             self.warned.add(name)
             self.say(f"Warning: {name} {text}")
+
+
+def _uses_own_code(cell: Cell, estimator: Estimator) -> bool:
+    """Say whether a user's function is the process or the estimator."""
+    return bool(cell.call or estimator.call)
 
 
 def _within_budget(cells: Sequence[Cell], kinds: Callable[[Cell], set[Hashable]]) -> Iterator[Cell]:
