@@ -101,7 +101,7 @@ class Timeline:
             # Over a long gap, the error in one rounded step would add up to a whole step.
             steps = np.diff(self.ticks)
             skipped = np.where(regular, 0.0, steps / steps[regular].mean() - 1)
-        if (skipped < 0).any() or (abs(skipped - skipped.round()) > 0.3).any():
+        if is_uneven(skipped).any():
             return None
         return np.r_[0, np.cumsum(skipped.round() + 1)].astype(np.intp)
 
@@ -170,3 +170,8 @@ class Timeline:
         if self.unit == "second" and self.step % 1:
             return np.round(self.ticks * 1e6).astype(np.int64).astype("datetime64[us]")
         return self.ticks.astype(np.int64).astype(f"datetime64[{DATE_UNITS[self.unit]}]")
+
+
+def is_uneven(skipped: Floats) -> Flags:
+    """Mark each count of skipped steps that is negative, or far from a whole number."""
+    return (skipped < 0) | (abs(skipped - skipped.round()) > 0.3)

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from estimators.support.arrays import Flags, Integers
-from estimators.support.timeline import DATE_UNITS, LONGEST_HOLIDAY, Timeline
+from estimators.support.timeline import DATE_UNITS, LONGEST_HOLIDAY, Timeline, is_uneven
 from sim.data.numbers import NumberStyle, is_missing
 from sim.data.table import Column, flag, quoted, row_list
 from sim.data.times.columns import read_times
@@ -136,7 +136,7 @@ def check_spacing(
         count = positions[first + 1] - positions[first] - 1
         what = f"a gap in time of {count} missing row{'s' * int(count > 1)}"
         fix = "give --allow-missing to count gaps as missing values"
-    elif (uneven := faults & ((skipped < 0) | (abs(skipped - skipped.round()) > 0.3))).any():
+    elif (uneven := faults & is_uneven(skipped)).any():
         first = int(np.argmax(uneven))
     more = f" There are {faults.sum()} such places." if faults.sum() > 1 else ""
     raise InputError(
