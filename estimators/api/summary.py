@@ -8,7 +8,7 @@ from estimators.api.notes import notes
 from estimators.api.record import FitRecord
 from estimators.support.text import aligned, column_widths
 
-_WIDTH = 78
+WIDTH = 78
 _CRITERIA = {"ml": "Log likelihood", "mpl": "Log MPL", "reml": "Restricted log likelihood"}
 # A test against zero means nothing for a parameter that must be positive.
 _POSITIVE = ("sigma2", "sigma", "df", "alpha")
@@ -20,7 +20,7 @@ def coefficient_table(fit: FitRecord, command: str = "") -> str:
     `command` is the user's command line without its orders, if the fit came from one.
     """
     body = _filling_the_width(_coefficients(fit))
-    width = max(_WIDTH, len(body[0]))
+    width = max(WIDTH, len(body[0]))
     facts = _facts(fit)
     half = (len(facts) + 1) // 2
     cells = [
@@ -109,9 +109,9 @@ def _coefficients(fit: FitRecord) -> list[list[str]]:
 
 def _filling_the_width(rows: list[list[str]]) -> list[str]:
     widths = [width + 2 for width in column_widths(rows)]
-    spare = max(0, _WIDTH - sum(widths)) // len(widths)
+    spare = max(0, WIDTH - sum(widths)) // len(widths)
     widths = [width + spare for width in widths]
-    widths[0] += max(0, _WIDTH - sum(widths))
+    widths[0] += max(0, WIDTH - sum(widths))
     return aligned(rows, widths=widths, separator="")
 
 

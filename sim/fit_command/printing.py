@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from estimators.api import notes
-from estimators.api.summary import coefficient_table
+from estimators.api.summary import WIDTH, coefficient_table
 from estimators.support.arrays import Floats
 from estimators.support.text import aligned
 from sim.data.transform import Prepared
@@ -20,7 +20,6 @@ from sim.fit_command.tables import TitledTable, fit_label, overview
 
 TablesByFit = Sequence[Mapping[str, TitledTable]]
 
-_WIDTH = 78
 # What is said in a table of several fits, in place of each one's own warnings.
 _WARNINGS = (
     (notes.rivals, "a mode with another d has real weight; --show modes lists it"),
@@ -47,7 +46,7 @@ def as_text(
                 # Tests are of the series, so all the methods that fit it share one table.
                 label = outcome.group if name == "memory-tests" else _label(outcome, request)
                 title = f"{label}: {result.title}" if label and len(outcomes) > 1 else result.title
-                blocks.append(f"{fill(title, _WIDTH)}\n{_frame_text(result.frame)}")
+                blocks.append(f"{fill(title, WIDTH)}\n{_frame_text(result.frame)}")
     return "\n\n".join(dict.fromkeys(blocks))
 
 
@@ -105,17 +104,17 @@ def _comparison(outcomes: Sequence[Outcome], request: Request) -> Iterator[str]:
     for option in dict.fromkeys(name for own in request.methods.values() for name in own):
         takers = [method for method, own in request.methods.items() if option in own]
         if len(takers) < len(request.methods):
-            yield fill(f"The option {option} applies only to {', '.join(takers)}.", _WIDTH)
+            yield fill(f"The option {option} applies only to {', '.join(takers)}.", WIDTH)
     for message, rows in frame.groupby("message", sort=False):
         if message:
             labels = ", ".join(_label(outcomes[row], request) for row in rows.index)
-            yield fill(f"{labels}: {message}", _WIDTH, subsequent_indent="  ")
+            yield fill(f"{labels}: {message}", WIDTH, subsequent_indent="  ")
     for applies, warning in _WARNINGS:
         if labels := ", ".join(
             _label(each, request) for each in outcomes if each.fit and applies(each.fit)
         ):
             yield fill(
-                f"{labels}: {warning}", _WIDTH, subsequent_indent="  ", break_on_hyphens=False
+                f"{labels}: {warning}", WIDTH, subsequent_indent="  ", break_on_hyphens=False
             )
 
 
