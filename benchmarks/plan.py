@@ -7,7 +7,7 @@ from typing import Any
 
 from benchmarks.scale import timed_run
 from sim.config import load_study
-from sim.runner.planning.forecast import forecast
+from sim.runner.planning.projection import project
 
 _FACTOR = 3
 _GEGENBAUER = {"ar": 0.9, "gegenbauer_d": 0.45, "gegenbauer_period": 12}
@@ -31,7 +31,7 @@ def report() -> str:
         with tempfile.TemporaryDirectory() as folder:
             path = Path(folder, "study.yaml")
             path.write_text(json.dumps(config | {"estimators": [estimator], "figures": []}))
-            planned = forecast(load_study(path))
+            planned = project(load_study(path))
             run = timed_run(path, Path(folder, "out"), "--workers", 1, "--no-figures")
         # Processor time, so that the comparison holds on a busy machine too.
         used = run.driver.cpu_seconds + sum(worker.cpu_seconds for worker in run.workers)

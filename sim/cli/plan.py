@@ -17,7 +17,7 @@ from sim.support.text import value_text
 if TYPE_CHECKING:
     from sim.design.cluster import ClusterSettings
     from sim.design.study import Study
-    from sim.runner.planning.forecast import Forecast
+    from sim.runner.planning.projection import Projection
 
 _MOST_VALUES = 15
 _NAME_WIDTH = 12
@@ -37,7 +37,7 @@ def command(config: str, replications: Any, site: Path | None, no_trial: bool) -
     from sim.cluster.site import combined_settings
     from sim.config import load_study
     from sim.design.costs import failure_warnings
-    from sim.runner.planning.forecast import forecast
+    from sim.runner.planning.projection import project
 
     study = load_study(config, replications)
     cluster = combined_settings(study.cluster, site, {})
@@ -45,7 +45,7 @@ def command(config: str, replications: Any, site: Path | None, no_trial: bool) -
     warnings = failure_warnings(study)
     if not no_trial:
         try:
-            found = forecast(study)
+            found = project(study)
         except StudyError as error:
             warnings.append(f"Warning: the time and memory are unknown, since {error}")
         else:
@@ -84,7 +84,9 @@ def _description(study: Study) -> list[tuple[str, str]]:
     ]
 
 
-def _costs(study: Study, found: Forecast, cluster: ClusterSettings | None) -> list[tuple[str, str]]:
+def _costs(
+    study: Study, found: Projection, cluster: ClusterSettings | None
+) -> list[tuple[str, str]]:
     workers = {"this machine's {}": _cores()}
     if cluster:
         workers["the cluster's {:,}"] = cluster.jobs * cluster.cores
@@ -97,7 +99,7 @@ def _costs(study: Study, found: Forecast, cluster: ClusterSettings | None) -> li
     return [("Time", ", ".join(times)), ("Memory", f"about {_size_text(found.memory)} a worker")]
 
 
-def _cost_warnings(found: Forecast, cluster: ClusterSettings) -> list[str]:
+def _cost_warnings(found: Projection, cluster: ClusterSettings) -> list[str]:
     import psutil
 
     warnings, needs = [], f"Warning: a worker needs about {_size_text(found.memory)}"

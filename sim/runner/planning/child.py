@@ -17,7 +17,7 @@ from numba.core import event
 
 from estimators.support.arrays import Floats
 from sim.design.study import Cell, Study
-from sim.runner.planning.forecast import CellCost, Findings
+from sim.runner.planning.projection import CellCost, Findings
 from sim.runner.planning.trial import Trial
 from sim.support.children import take_standard_input
 from sim.usercode.host import start

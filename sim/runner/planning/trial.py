@@ -19,8 +19,8 @@ from sim.design.costs import batch_size
 from sim.design.study import Cell, Study
 from sim.runner.dispatch import TASK_SECONDS
 from sim.runner.planning.extrapolation import extrapolate, is_superlinear
-from sim.runner.planning.forecast import CellCost
 from sim.runner.planning.miniature import miniature, smallest_scale
+from sim.runner.planning.projection import CellCost
 from sim.runner.replications import Replications
 
 # Differences below these are noise.

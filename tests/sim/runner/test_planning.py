@@ -6,9 +6,9 @@ from click.testing import CliRunner
 
 from sim.cli import main
 from sim.config import load_study
-from sim.runner.planning import forecast as forecasting
-from sim.runner.planning.forecast import CellCost, Findings
+from sim.runner.planning import projection
 from sim.runner.planning.miniature import miniature
+from sim.runner.planning.projection import CellCost, Findings
 from sim.runner.planning.trial import Trial
 
 
@@ -85,8 +85,8 @@ def test_untried_cells_cost_as_much_as_their_kind(monkeypatch):
         assert [cell.n for cell in kinds] == [400, 400, 100, 100]
         return Findings(costs, 0.0, False, "")
 
-    monkeypatch.setattr(forecasting, "_run_trial", two_cells)
-    found = forecasting.forecast(study_of([100, 400], d=[0, 0.1, 0.2], ar=[[], [0.5]]))
+    monkeypatch.setattr(projection, "_run_trial", two_cells)
+    found = projection.project(study_of([100, 400], d=[0, 0.1, 0.2], ar=[[], [0.5]]))
     assert found.shared_seconds == pytest.approx(3 * (1e6 + 1e3) * (1 + 1 / 4), rel=1e-6)
     assert found.seconds(10**6) == found.seconds(12_000) < found.seconds(11_999)
 

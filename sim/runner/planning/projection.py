@@ -69,7 +69,7 @@ class Findings:
 
 
 @dataclass(frozen=True)
-class Forecast:
+class Projection:
     """The time and memory of a study, or the most if it stops at a precision.
 
     Attributes
@@ -98,7 +98,7 @@ class Forecast:
         return self.serial_seconds + self.shared_seconds / min(workers, self.series)
 
 
-def forecast(study: Study) -> Forecast:
+def project(study: Study) -> Projection:
     """Try some of a study's cells for a few seconds, in another process, and scale the times up."""
     families: dict[Hashable, list[Cell]] = defaultdict(list)
     for cell in _fitted_cells(study):
@@ -117,7 +117,7 @@ def forecast(study: Study) -> Forecast:
     seconds += sum(max(found.costs[cell.key].table_seconds for cell in near) for near in tables)
     rows = [study.replications * len(cell.estimators) for cell in study.cells]
     seconds += _SECONDS_A_CELL * len(rows) + _SECONDS_A_FILE * count_files(study)
-    return Forecast(
+    return Projection(
         seconds + _SECONDS_A_ROW * sum(rows),
         _SECONDS_TO_START + _SECONDS_A_FIGURE * len(study.figures),
         study.replications * len(study.cells),
