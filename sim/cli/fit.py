@@ -216,7 +216,7 @@ def command(file: str, **given: Any) -> None:
 
     FILE is CSV, TSV, whitespace text, xlsx, Stata .dta or Parquet; - is standard input.
     """
-    from sim.data.roles import Selection
+    from sim.data.roles import SeriesChoice
     from sim.data.table import FileOptions
     from sim.data.transform import Transform
     from sim.fit_command.memory_tests import options_by_test
@@ -249,7 +249,7 @@ def command(file: str, **given: Any) -> None:
     fit_file(
         file,
         from_flags(FileOptions),
-        from_flags(Selection),
+        from_flags(SeriesChoice),
         from_flags(Transform),
         from_flags(Request),
         given["plot"] and local_path(given["plot"]),

@@ -26,7 +26,7 @@ NO_TIME = "none"
 
 
 @dataclass(frozen=True)
-class Selection:
+class SeriesChoice:
     """What to take from a table.
 
     `time` names the time column, or is ``none``; `first` and `last` are times to keep between. A
@@ -63,7 +63,7 @@ class Roles:
     notes: Sequence[str]
 
 
-def assign_roles(table: Table, selection: Selection, style: NumberStyle) -> Roles:
+def assign_roles(table: Table, selection: SeriesChoice, style: NumberStyle) -> Roles:
     """Give the columns the roles that the user named, and infer the rest."""
     by = table.find(selection.by, "--by") if selection.by else None
     groups = group_rows(table, by)

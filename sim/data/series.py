@@ -14,7 +14,7 @@ from sim.data.layouts.reshaping import read_table
 from sim.data.limits import MAX_ROWS, check_design
 from sim.data.numbers import Numbers, NumberStyle, decimal_mark, read_numbers
 from sim.data.regressors import FACTOR_PREFIX, regressor_columns
-from sim.data.roles import NO_TIME, Roles, Selection, assign_roles
+from sim.data.roles import NO_TIME, Roles, SeriesChoice, assign_roles
 from sim.data.table import Column, FileOptions, Table, folded, quoted, row_list
 from sim.data.times.ordering import (
     check_spacing,
@@ -53,13 +53,13 @@ class Unusable:
 
 
 def read_series(
-    path: str | Path, selection: Selection | None = None, options: FileOptions | None = None
+    path: str | Path, selection: SeriesChoice | None = None, options: FileOptions | None = None
 ) -> list[Series]:
     """Read the series in a file: one, or one for each group.
 
     Raises InputError, naming the place, the cause and the fix, wherever it would have to guess.
     """
-    groups = read_groups(path, selection or Selection(), options or FileOptions())
+    groups = read_groups(path, selection or SeriesChoice(), options or FileOptions())
     for group in groups:
         if isinstance(group, Unusable):
             raise InputError(group.cause)
@@ -67,7 +67,7 @@ def read_series(
 
 
 def read_groups(
-    path: str | Path, selection: Selection, options: FileOptions
+    path: str | Path, selection: SeriesChoice, options: FileOptions
 ) -> list[Series | Unusable]:
     """Read a file like `read_series`, but go on past a group that is unusable, unless all are."""
     names = [name.removeprefix(FACTOR_PREFIX) for name in selection.regressors]
@@ -83,7 +83,7 @@ def read_groups(
         raise InputError("\n".join([str(error), *(f"Note: {note}" for note in notes)])) from None
 
 
-def _wanted_rows(table: Table, selection: Selection, options: FileOptions) -> Table:
+def _wanted_rows(table: Table, selection: SeriesChoice, options: FileOptions) -> Table:
     """Keep the rows that meet the selection's conditions, and of those one frequency."""
     table = keep_rows(table, selection.where)
     if selection.allow_missing and not selection.by:
@@ -108,7 +108,7 @@ def _with_blank_rows(table: Table) -> Table:
     return replace(table, columns=tuple(columns), blank_rows=())
 
 
-def _select(table: Table, selection: Selection, options: FileOptions) -> list[Series | Unusable]:
+def _select(table: Table, selection: SeriesChoice, options: FileOptions) -> list[Series | Unusable]:
     usual = decimal_mark(cell for column in table.columns[:50] for cell in column.sample(30))
     style = NumberStyle(options.decimal, usual, table.delimiter, options.missing)
     roles = assign_roles(table, selection, style)
@@ -137,7 +137,7 @@ def _select(table: Table, selection: Selection, options: FileOptions) -> list[Se
 
 
 def _one_series(
-    roles: Roles, numbers: Numbers, positions: Integers, selection: Selection, style: NumberStyle
+    roles: Roles, numbers: Numbers, positions: Integers, selection: SeriesChoice, style: NumberStyle
 ) -> Series:
     notes: list[str] = []
     positions, timeline, n = _ordered_rows(roles, numbers, positions, selection, style, notes)
@@ -179,7 +179,7 @@ def _ordered_rows(
     roles: Roles,
     numbers: Numbers,
     positions: Integers,
-    selection: Selection,
+    selection: SeriesChoice,
     style: NumberStyle,
     notes: list[str],
 ) -> tuple[Integers, Timeline, int]:

@@ -6,7 +6,7 @@ from pathlib import Path
 import click
 
 from estimators.registry import get_method
-from sim.data.roles import Selection
+from sim.data.roles import SeriesChoice
 from sim.data.series import read_groups
 from sim.data.table import FileOptions
 from sim.data.transform import Prepared, Transform, prepare_all
@@ -23,7 +23,7 @@ _MOST_NOTES = 20
 def fit_file(
     file: str,
     options: FileOptions,
-    selection: Selection,
+    selection: SeriesChoice,
     transform: Transform,
     request: Request,
     plot: Path | None,
@@ -59,7 +59,9 @@ def fit_file(
         click.echo(f"Wrote {path}", err=True)
 
 
-def _check(request: Request, names: list[str], selection: Selection, transform: Transform) -> None:
+def _check(
+    request: Request, names: list[str], selection: SeriesChoice, transform: Transform
+) -> None:
     """Refuse flags that do not go together, before any slow work."""
     method, options = next(iter(request.methods.items()))
     first = get_method(method)

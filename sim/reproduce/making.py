@@ -28,7 +28,7 @@ from sim.support.errors import InputError, StoppedError, StudyError
 
 _TABLE_SUFFIXES = {"csv": "csv", "latex": "tex", "html": "html"}
 
-Outcome = tuple[str, PartRecord, StudyError | None]
+MadePart = tuple[str, PartRecord, StudyError | None]
 """The name of a source, the record of one of its parts, and the error that stopped that part."""
 
 
@@ -71,7 +71,7 @@ def _say(text: str) -> None:
     print(text, file=sys.stderr)
 
 
-def _make_all(parts: Sequence[tuple[str, Part]], work: Workspace) -> Iterator[Outcome]:
+def _make_all(parts: Sequence[tuple[str, Part]], work: Workspace) -> Iterator[MadePart]:
     """Make each source's part, and yield its outcome as soon as this process is free to."""
     workers = CPU_COUNT if work.workers is None else work.workers
     apart = [pair for pair in parts if pair[1].in_background and workers > 1 and len(parts) > 1]
@@ -91,7 +91,7 @@ def _make_all(parts: Sequence[tuple[str, Part]], work: Workspace) -> Iterator[Ou
             ) from None
 
 
-def _made(name: str, part: Part, work: Workspace) -> Outcome:
+def _made(name: str, part: Part, work: Workspace) -> MadePart:
     _say(f"{name}: {part.exhibits}")
     (work.out / name).mkdir(parents=True, exist_ok=True)
     made = PartRecord(

@@ -31,7 +31,7 @@ _SEQUENCES = [
 ]
 
 
-class _Run(NamedTuple):
+class _YearColumns(NamedTuple):
     """The places of a year's columns in time order, and the first one's month or quarter."""
 
     places: Sequence[int]
@@ -126,7 +126,7 @@ def advice(grid: Grid) -> str:
     )
 
 
-def _run_in(header: Sequence[Cell]) -> _Run | None:
+def _run_in(header: Sequence[Cell]) -> _YearColumns | None:
     """Find 12 months or 4 quarters in a row of labels."""
     if len(header) < 4:
         return None
@@ -138,18 +138,22 @@ def _run_in(header: Sequence[Cell]) -> _Run | None:
             # A fiscal or a water year starts in another month, and runs on in order from there.
             first = places.index(min(places))
             turned = places[first:] + places[:first]
-            return _Run(turned, first + 1) if turned == sorted(places) else _Run(places)
+            return (
+                _YearColumns(turned, first + 1)
+                if turned == sorted(places)
+                else _YearColumns(places)
+            )
     for start in range(1, len(labels)):
         if time_role(labels[start - 1]) == "year" or (start == 1 and not labels[0]):
             rest = [label.lstrip("0") for label in labels[start:]]
             for sequence in _SEQUENCES:
                 size = len(sequence)
                 if rest[:size] == sequence and not "".join(rest[size : size + 1]).isdecimal():
-                    return _Run(range(start, start + size))
+                    return _YearColumns(range(start, start + size))
     return None
 
 
-def _find_header(grid: Grid, given: int | None) -> tuple[int, Row, _Run] | None:
+def _find_header(grid: Grid, given: int | None) -> tuple[int, Row, _YearColumns] | None:
     """Return the position below the row that names the months, its labels, and their run."""
     candidates = [
         (at + 1, row)
@@ -162,7 +166,7 @@ def _find_header(grid: Grid, given: int | None) -> tuple[int, Row, _Run] | None:
         if run := _run_in(header):
             # Between spaces, the years may have no label, or one of several words.
             below = grid.rows[start:][:200] or [()]
-            year_first = any(_is_year_row(row, _Run(range(1, 5))) for row in below[:3])
+            year_first = any(_is_year_row(row, _YearColumns(range(1, 5))) for row in below[:3])
             wordy = grid.delimiter == SPACES and len(header) > usual_extent(below)
             if year_first and (run.start == 0 or wordy):
                 header = (" ".join(map(as_text, header[: run.start])), *header[run.start :])
@@ -171,7 +175,7 @@ def _find_header(grid: Grid, given: int | None) -> tuple[int, Row, _Run] | None:
     return None
 
 
-def _invent_header(grid: Grid, options: FileOptions) -> tuple[int, Row, _Run] | None:
+def _invent_header(grid: Grid, options: FileOptions) -> tuple[int, Row, _YearColumns] | None:
     """Name the columns of a table without a header, if the user or its first line settles them."""
     first = _first_of_years(grid)
     if first is None:
@@ -187,9 +191,9 @@ def _invent_header(grid: Grid, options: FileOptions) -> tuple[int, Row, _Run] | 
     return None
 
 
-def _assumed_run(start: int, count: int) -> _Run | None:
+def _assumed_run(start: int, count: int) -> _YearColumns | None:
     size = 12 if count >= 12 else 4
-    return _Run(range(start, start + size)) if count >= 12 or count in (4, 5) else None
+    return _YearColumns(range(start, start + size)) if count >= 12 or count in (4, 5) else None
 
 
 def _first_of_years(grid: Grid) -> int | None:
@@ -206,13 +210,13 @@ def _first_of_years(grid: Grid) -> int | None:
     return None
 
 
-def _is_year_row(row: Row, run: _Run) -> bool:
+def _is_year_row(row: Row, run: _YearColumns) -> bool:
     entries = [is_entry(as_text(cell)) for cell in row[run.start : max(run.places) + 1]]
     labelled = any(year_of_label(as_text(cell)) for cell in row[: run.start])
     return labelled and 2 * sum(entries) >= len(entries)
 
 
-def _year_column(table: Table, run: _Run | None) -> Column | None:
+def _year_column(table: Table, run: _YearColumns | None) -> Column | None:
     """Find the column of years: one that is named so, or else the last before the months."""
     # Numbers under a name such as ID only look like years.
     before = [
@@ -228,7 +232,7 @@ def _year_column(table: Table, run: _Run | None) -> Column | None:
     return None
 
 
-def _padded(body: Grid, run: _Run) -> Grid:
+def _padded(body: Grid, run: _YearColumns) -> Grid:
     """Restore the empty cells of short rows, where the text's alignment shows which they are.
 
     The Met Office leaves the coming months blank, and goes on with the means of past seasons.

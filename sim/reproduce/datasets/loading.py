@@ -10,7 +10,7 @@ import pandas as pd
 
 from sim.data.formats.decoding import decode
 from sim.data.formats.files import read_bytes
-from sim.data.roles import Selection
+from sim.data.roles import SeriesChoice
 from sim.data.series import Series, read_series
 from sim.reproduce.datasets.catalogue import DATASETS, Dataset
 from sim.reproduce.datasets.countries import country_name, national_emissions
@@ -82,7 +82,7 @@ def load_emissions(folder: Path | None) -> pd.DataFrame:
     dataset, path = DATASETS["co2_per_capita"], require_file("co2_per_capita", folder)
     if path.name.lower() == dataset.file:
         columns = {}
-        for series in read_series(path, Selection(time="year", by="country")):
+        for series in read_series(path, SeriesChoice(time="year", by="country")):
             if country := country_name(str(series.group)):
                 _check_start(series, dataset, path)
                 years = dataset.start + np.arange(len(series.values))

@@ -5,12 +5,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from sim.reproduce.reisen.numbers import Number
-from sim.reproduce.reisen.variants import Trial
+from sim.reproduce.reisen.variants import TriedVariant
 from sim.reproduce.verdicts import Comparison, explained
 
 
 def with_cause(
-    number: Number, stated: Mapping[Number, Comparison], trials: Sequence[Trial]
+    number: Number, stated: Mapping[Number, Comparison], trials: Sequence[TriedVariant]
 ) -> Comparison:
     """The number's comparison, with the cause of any difference. Earlier trials are preferred."""
     check = stated[number]

@@ -16,7 +16,7 @@ THEIR_REPLICATIONS = 500
 _PARAMETERS = {"d": ("d", "d", 1), "phi": ("φ", "ar1", 1), "theta": ("θ", "ma1", -1)}
 _COUNTS = {"bandwidth": "g(n)", "passes": "most passes"}
 
-Replications = Mapping[str, Floats]
+FitColumns = Mapping[str, Floats]
 """One estimator's results in one cell: columns such as ``d_hat``, and the flag ``converged``."""
 
 
@@ -90,7 +90,7 @@ class Number(NamedTuple):
     def name(self) -> str:
         return _COUNTS.get(self.measure, f"{self.measure} of {self.symbol}")
 
-    def compare(self, printed: str, fits: Replications) -> Comparison:
+    def compare(self, printed: str, fits: FitColumns) -> Comparison:
         """Set the printed text against the same measure of some replications."""
         ours = measure(self.measure, self._values(fits), self.true)
         single = self.measure == "estimate"
@@ -106,7 +106,7 @@ class Number(NamedTuple):
             kind="deterministic" if self.measure == "bandwidth" else "weak" if single else "test",
         )
 
-    def _values(self, fits: Replications) -> Floats:
+    def _values(self, fits: FitColumns) -> Floats:
         _, name, sign = _PARAMETERS[self.parameter]
         first = "_first" if self.part == "I" and self.estimator != "W" else ""
         values = sign * fits[self.measure if self.is_count else f"{name}{first}_hat"]

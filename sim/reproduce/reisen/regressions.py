@@ -8,7 +8,7 @@ import numpy as np
 import estimators
 from estimators.model.filters import causal_convolution, fractional_weights
 from estimators.support.arrays import Flags, Floats
-from sim.reproduce.reisen.numbers import Cell, Replications
+from sim.reproduce.reisen.numbers import Cell, FitColumns
 from sim.reproduce.reisen.study import StoredFits
 from sim.reproduce.reisen.variants import Variant
 
@@ -53,7 +53,7 @@ def _selected(stored: StoredFits, cell: Cell) -> Flags:
     return abs(stored(cell, "sp")["d_first_hat"] - cell.d) < _SELECTION
 
 
-def _selection(stored: StoredFits, cell: Cell, estimator: str) -> Replications | None:
+def _selection(stored: StoredFits, cell: Cell, estimator: str) -> FitColumns | None:
     """The paper uses the same replications for all five estimators, so Whittle loses them too."""
     if not cell.term:
         return None
@@ -69,7 +69,7 @@ def _estimate(stored: StoredFits, cell: Cell, estimator: str, y: Floats, trim: i
 
 def _trimmed(
     stored: StoredFits, series: Callable[[Cell], Floats], first: int, cell: Cell, estimator: str
-) -> Replications | None:
+) -> FitColumns | None:
     if cell.term or estimator not in _ROBINSON:
         return None
     return {"d_hat": _estimate(stored, cell, estimator, series(cell), first)}
@@ -82,7 +82,7 @@ def _iteration(
     tolerance: float,
     cell: Cell,
     estimator: str,
-) -> Replications | None:
+) -> FitColumns | None:
     """Hosking's iteration for an AR(1) term. Our own method estimates the mean after filtering."""
     if cell.term != "ar1" or estimator not in _METHODS:
         return None

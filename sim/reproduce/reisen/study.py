@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 from figures.data.results import Results
-from sim.reproduce.reisen.numbers import Cell, Replications
+from sim.reproduce.reisen.numbers import Cell, FitColumns
 
 
 @dataclass(frozen=True)
@@ -11,15 +11,15 @@ class StoredFits:
     """Reads each estimator's rows in a cell once, however many numbers are made from them."""
 
     results: Results
-    _read: dict[tuple[Cell, str], Replications] = field(default_factory=dict, init=False)
+    _read: dict[tuple[Cell, str], FitColumns] = field(default_factory=dict, init=False)
 
-    def __call__(self, cell: Cell, label: str) -> Replications:
+    def __call__(self, cell: Cell, label: str) -> FitColumns:
         """The rows of a label, less the ``AR`` or ``MA`` that the config puts at its end."""
         if (cell, label) not in self._read:
             self._read[cell, label] = self._rows(cell, label)
         return self._read[cell, label]
 
-    def _rows(self, cell: Cell, label: str) -> Replications:
+    def _rows(self, cell: Cell, label: str) -> FitColumns:
         name = next(
             entry["cell"]
             for entry in self.results.study["cells"]

@@ -20,7 +20,7 @@ from sim.reproduce.reisen.numbers import (
     printed_numbers,
 )
 from sim.reproduce.reisen.study import StoredFits
-from sim.reproduce.reisen.variants import Trial, try_variant
+from sim.reproduce.reisen.variants import TriedVariant, try_variant
 from sim.reproduce.verdicts import Comparison
 from sim.reproduce.workspace import Workspace
 from sim.simulation import simulate
@@ -56,7 +56,7 @@ def make(work: Workspace) -> Iterator[Item]:
     yield from (with_cause(number, stated, trials) for number in stated)
 
 
-def _variants(trials: Sequence[Trial]) -> NumberedTable:
+def _variants(trials: Sequence[TriedVariant]) -> NumberedTable:
     rows = [
         (
             trial.description,
@@ -74,7 +74,7 @@ def _variants(trials: Sequence[Trial]) -> NumberedTable:
     return NumberedTable("Variants", caption, pd.DataFrame(rows, columns=columns))
 
 
-def _whittle_variants(trials: Mapping[whittle.Choices, Trial]) -> NumberedTable:
+def _whittle_variants(trials: Mapping[whittle.Choices, TriedVariant]) -> NumberedTable:
     lines: dict[tuple[str, str], dict[tuple[str, str], object]] = {}
     for choices, trial in trials.items():
         line = lines.setdefault(

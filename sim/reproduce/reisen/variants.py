@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
-from sim.reproduce.reisen.numbers import Cell, Number, Replications
+from sim.reproduce.reisen.numbers import Cell, FitColumns, Number
 from sim.reproduce.verdicts import Comparison
 
 
@@ -12,11 +12,11 @@ class Variant:
     """Another way to make the replications; `fits` gives None where it changes nothing."""
 
     description: str
-    fits: Callable[[Cell, str], Replications | None]
+    fits: Callable[[Cell, str], FitColumns | None]
 
 
 @dataclass(frozen=True)
-class Trial:
+class TriedVariant:
     """A variant's comparisons, with how many numbers it brings into agreement and out of it."""
 
     description: str
@@ -36,11 +36,11 @@ class Trial:
         return self.checks[number].holds and mean.holds
 
 
-def try_variant(variant: Variant, stated: Mapping[Number, Comparison]) -> Trial:
+def try_variant(variant: Variant, stated: Mapping[Number, Comparison]) -> TriedVariant:
     """Apply a variant wherever it can be applied, whether it helps there or not."""
     checks = {}
     for number, check in stated.items():
         if check.kind == "test" and (fits := variant.fits(number.cell, number.estimator)):
             checks[number] = number.compare(check.published, fits)
     changes = [check.holds - stated[number].holds for number, check in checks.items()]
-    return Trial(variant.description, checks, changes.count(1), changes.count(-1))
+    return TriedVariant(variant.description, checks, changes.count(1), changes.count(-1))

@@ -9,7 +9,7 @@ import numpy as np
 
 import estimators
 from estimators.support.arrays import Floats
-from sim.reproduce.reisen.numbers import Cell, Replications
+from sim.reproduce.reisen.numbers import Cell, FitColumns
 from sim.reproduce.reisen.variants import Variant
 from sim.reproduce.whittle_variants import CRITERIA, D_STEP, descend, ordinates, profiles
 
@@ -52,7 +52,7 @@ def variants(series: Callable[[Cell], Floats]) -> Iterator[tuple[Choices, Varian
     def gph(cell: Cell) -> Floats:
         return np.array(estimators.fit_many(series(cell), "gph")["d_hat"], float)
 
-    def fits(choices: Choices, cell: Cell, estimator: str) -> Replications | None:
+    def fits(choices: Choices, cell: Cell, estimator: str) -> FitColumns | None:
         if estimator != "W":
             return None
         values, coefficients = surfaces(cell, choices.ordinates)[choices.criterion]

@@ -1,13 +1,13 @@
 import pytest
 
-from sim.data.roles import Selection
+from sim.data.roles import SeriesChoice
 from sim.data.series import read_series
 from sim.data.table import FileOptions
 
 
 @pytest.fixture
 def read_all(tmp_path):
-    """Read lines, text or bytes as a file. Keywords go to Selection or to FileOptions."""
+    """Read lines, text or bytes as a file. Keywords go to SeriesChoice or to FileOptions."""
 
     def read(content, **settings):
         if isinstance(content, list):
@@ -15,7 +15,7 @@ def read_all(tmp_path):
         path = tmp_path / "data.csv"
         path.write_bytes(content.encode() if isinstance(content, str) else content)
         options = {key: settings.pop(key) for key in [*settings] if hasattr(FileOptions, key)}
-        return read_series(path, Selection(**settings), FileOptions(**options))
+        return read_series(path, SeriesChoice(**settings), FileOptions(**options))
 
     return read
 

@@ -12,7 +12,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from sim.cli import main
-from sim.data.roles import Selection
+from sim.data.roles import SeriesChoice
 from sim.data.series import Unusable, read_groups, read_series
 from sim.data.table import FileOptions
 from sim.support.errors import InputError
@@ -324,7 +324,7 @@ def test_where_and_by_choose_rows(read, read_all):
 def test_an_empty_row_across_is_an_unusable_group(tmp_path):
     path = tmp_path / "wide.csv"
     path.write_text("\n".join([*wide(YEARS), "Nauru,NRU" + "," * 117]))
-    groups = read_groups(path, Selection(by="Country Code"), FileOptions())
+    groups = read_groups(path, SeriesChoice(by="Country Code"), FileOptions())
     assert [isinstance(group, Unusable) for group in groups] == [False, False, True]
 
 

@@ -7,7 +7,7 @@ from sim.reproduce.exhibits import NumberedTable
 from sim.reproduce.reisen import SOURCE
 from sim.reproduce.reisen.causes import with_cause
 from sim.reproduce.reisen.numbers import measure, printed_numbers
-from sim.reproduce.reisen.variants import Trial
+from sim.reproduce.reisen.variants import TriedVariant
 from sim.reproduce.verdicts import Comparison, published
 from sim.reproduce.workspace import Workspace
 
@@ -53,9 +53,9 @@ def test_a_cause_needs_evidence_for_that_very_number():
     sd, mean = (misprint._replace(measure=name) for name in ("sd", "mean"))
     right = {each: Comparison("", "", printed[each], float(printed[each])) for each in (sd, mean)}
     trials = [
-        Trial("It helps", right, gained=2, lost=1),
-        Trial("It breaks as many as it mends", right, gained=2, lost=2),
-        Trial("It misses the mean", right | {mean: stated[mean]}, gained=2, lost=0),
+        TriedVariant("It helps", right, gained=2, lost=1),
+        TriedVariant("It breaks as many as it mends", right, gained=2, lost=2),
+        TriedVariant("It misses the mean", right | {mean: stated[mean]}, gained=2, lost=0),
     ]
     causes = [with_cause(sd, stated, [trial]).cause for trial in trials]
     assert causes == ["conjectured", "unknown", "unknown"]
