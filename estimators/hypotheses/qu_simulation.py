@@ -41,7 +41,7 @@ def _as_tuple(values: Iterable[float], indent: str) -> str:
 
 
 def main() -> None:
-    """Print the module."""
+    """Print the source of `qu_quantiles`, with newly simulated values."""
     generator = np.random.default_rng(2011)
     draws = [suprema(_PATHS_AT_ONCE, _STEPS, generator) for _ in range(_PATHS // _PATHS_AT_ONCE)]
     quantiles = np.quantile(np.vstack(draws), 1 - np.array(_TAILS), axis=0).round(4)

@@ -6,7 +6,7 @@ from typing import Any
 
 
 def lazy_names(package: str, modules: Mapping[str, str]) -> Callable[[str], Any]:
-    """A package's ``__getattr__``, given the submodule that holds each name."""
+    """Build a package's ``__getattr__``, given the submodule that holds each name."""
 
     def find(name: str) -> Any:
         if name not in modules:

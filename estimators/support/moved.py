@@ -20,7 +20,7 @@ def keep_importable(moved: Mapping[str, str]) -> None:
 
 
 def released_path(module: str) -> str:
-    """The path that a module had when it was released, which stored keys were made from."""
+    """Return the path that a module had when it was released, which stored keys were made from."""
     return _RELEASED_PATHS.get(module, module)
 
 

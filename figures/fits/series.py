@@ -227,7 +227,7 @@ def _polynomial(fit: Fit, kind: str) -> Floats:
 
 
 def _describes_all_lags(fit: Fit) -> bool:
-    """Whether the method fits a whole ARFIMA model, and not only the low frequencies."""
+    """Say whether the method fits a whole ARFIMA model, and not only the low frequencies."""
     return "p" in fit.options
 
 

@@ -19,7 +19,7 @@ _WINDOWS = os.name == "nt"
 
 
 def safe_name(text: str) -> str:
-    """A file stem made of lower-case letters, digits, hyphens and underscores."""
+    """Turn text into a file stem of lower-case letters, digits, hyphens and underscores."""
     plain = unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode().lower()
     stem = re.sub(r"[^a-z0-9_]+", "-", plain).strip("-")[:80] or "figure"
     reserved_on_windows = re.fullmatch(r"con|prn|aux|nul|(com|lpt)\d", stem)

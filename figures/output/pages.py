@@ -37,14 +37,14 @@ def _image(png: Path, description: str) -> Markup:
 
 
 def table(frame: pd.DataFrame, digits: int = 4) -> Markup:
-    """A table for a page."""
+    """Write a DataFrame as an HTML table."""
     return Markup(format_table(frame, "html", digits=digits))
 
 
 def interactive_table(
     frame: pd.DataFrame, filters: Sequence[str], *, digits: int = 4, compact: bool = False
 ) -> Markup:
-    """A table that sorts by any column, with a search box and a menu for each of the filters."""
+    """Write a table that sorts by any column, with a search box and a menu for each filter."""
     positions = [list(frame.columns).index(name) for name in filters]
     return Markup('<div class="scroll interactive{}" data-filters="{}">{}</div>').format(
         " compact" if compact else "", positions, table(frame, digits)

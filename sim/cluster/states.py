@@ -49,7 +49,7 @@ _SLURM_STUCK = re.compile(
 
 
 def slurm_states(run: Run, user: str, numbers: Collection[str]) -> States:
-    """Read ``squeue``."""
+    """Read the states of Slurm's jobs from ``squeue``."""
     listing = run(["squeue", "--noheader", "--all", "--format=%F|%T|%P|%r", "--user", user])
     for number, name, partitions, reason in re.findall(
         r"^(\d+)\|(\w+)\|(.*?)\|(.*)", listing, re.M

@@ -72,7 +72,7 @@ def as_record(result: Any, expected: Expected) -> Record:
 
 
 def each_result(result: Any, size: int) -> list[Any]:
-    """A batched estimator's answer, as one result for each series."""
+    """Split a batched estimator's answer into one result for each series."""
     if hasattr(result, "columns"):
         results = result.to_dict("records")
     elif isinstance(result, Mapping):

@@ -33,7 +33,7 @@ class Box:
     log_weight: Floats
 
     def log_prior(self, points: Floats, models: Integers) -> Floats:
-        """The log density at points inside the box."""
+        """Return the log prior density at points inside the box."""
         return self.log_weight[models]
 
 
@@ -95,7 +95,7 @@ class MemoryBox(Box):
         return self.log_weight[models] - 0.5 * ((points[:, 0] - self.d_mean) / self.d_sd) ** 2
 
     def coefficients(self, points: Floats) -> tuple[Floats, Floats]:
-        """The AR and MA coefficients."""
+        """Return the AR and MA coefficients at each point."""
         return from_partial(points[..., self.ar]), 0.0 - from_partial(points[..., self.ma])
 
 

@@ -54,7 +54,7 @@ class ExactLocalWhittleOptions(LowFrequencyOptions, _OwnOptions):
 
 
 def mean_weight(d: Floats) -> Floats:
-    """The sample mean's share in the estimated mean: all up to d = 0.5, and none from 0.75."""
+    """Return the sample mean's share in the estimated mean: 1 up to d = 0.5, and 0 from 0.75."""
     return (1 + np.cos(4 * np.pi * np.clip(d, 0.5, 0.75))) / 2
 
 

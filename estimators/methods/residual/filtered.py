@@ -40,7 +40,7 @@ class Differenced:
         return cls(m, series.shape[1], size, fft.rfft(series, size))
 
     def products(self, models: ModelParameters, rows: Integers, lags: int) -> Floats:
-        """The residuals' autocovariances under each model."""
+        """Compute the residuals' autocovariances under each model."""
         from scipy import fft
 
         from estimators.methods.residual.kernels import residual_products

@@ -27,7 +27,7 @@ class DfaOptions(Options):
 
 
 def fluctuation(profile: Floats, size: int, order: int) -> Floats:
-    """The root mean square of each row about a polynomial in each block; NaN if there is none."""
+    """Return each row's root mean square about a polynomial in each block; NaN if there is none."""
     basis = np.linalg.qr(np.vander(np.linspace(-1, 1, size), order + 1)).Q
     parts = blocks(profile, size)
     residuals = (parts - (parts @ basis) @ basis.T).reshape(len(profile), -1)

@@ -32,7 +32,7 @@ class RescaledRangeOptions(Options):
 
 
 def rescaled_range(series: Floats, size: int) -> Floats:
-    """The mean of R/S over the blocks of each row that are not constant."""
+    """Average R/S over the blocks of each row that are not constant."""
     parts = blocks(series, size)
     deviations = parts - parts.mean(axis=2, keepdims=True)
     sd = np.sqrt(np.vecdot(deviations, deviations) / size)

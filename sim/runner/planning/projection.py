@@ -29,7 +29,7 @@ _MOST_CELLS_TRIED = 100
 
 @dataclass(frozen=True)
 class CellCost:
-    """What one cell takes.
+    """The time and memory that one cell takes.
 
     Attributes
     ----------

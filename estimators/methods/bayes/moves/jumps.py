@@ -87,7 +87,7 @@ class CommonFactor:
 
 
 def _real_root(coefficients: Floats, uniform: float) -> float:
-    """An inverse root picked at random; NaN, which is rejected, if it is complex."""
+    """Pick an inverse root at random. Return NaN, which is rejected, if it is complex."""
     if len(coefficients) == 1:
         return float(coefficients[0])
     root = inverse_roots(coefficients)[int(uniform * len(coefficients))]
@@ -113,7 +113,7 @@ def _change_factor(
 
 
 def _log_volume(partial: Floats) -> Floats:
-    """The log Jacobian of `from_partial`, which is triangular by blocks, a block for each step."""
+    """Return the log Jacobian of `from_partial`: it is block triangular, a block a step."""
     k = np.arange(partial.shape[1])
     volume: Floats = np.vecdot(np.log1p(-partial), (k + 1) // 2) + np.vecdot(
         np.log1p(partial), k // 2

@@ -56,7 +56,7 @@ class TruncatedFilter:
         return filtered[:, : self.length], total
 
     def statistics(self, points: Floats, chains: Integers) -> Floats:
-        """The sufficient statistics that `GaussianTarget` takes."""
+        """Compute the sufficient statistics that `GaussianTarget` takes."""
         filtered, total = self.apply(points, chains)
         out = np.zeros((len(chains), 4))
         out[:, 0] = self.length * total**2

@@ -42,7 +42,7 @@ class GaussianTarget:
         self._loglik = self._marginal(self._present, slice(None))
 
     def _marginal(self, statistics: Floats, chains: Integers | slice) -> Floats:
-        """The log-likelihood given sigma, up to a term in sigma alone."""
+        """Return the log-likelihood given sigma, up to a term in sigma alone."""
         ones, cross, squares, log_determinant = statistics.T
         variance = self._variance[chains]
         best = cross / ones

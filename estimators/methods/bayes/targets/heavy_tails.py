@@ -58,7 +58,7 @@ class HeavyTailedTarget:
         )
 
     def _apply(self, points: Floats, chains: Integers) -> tuple[Floats, Floats]:
-        """The filtered series, and rows (total, centre, sd) that locate the mean.
+        """Return the filtered series, and rows (total, centre, sd) that locate the mean.
 
         The mean is its prior mean, plus ``centre + sd * offset``.
         """
@@ -72,7 +72,7 @@ class HeavyTailedTarget:
     def _evaluate(
         self, filtered: Floats, location: Floats, own: Floats, chains: Integers
     ) -> Floats:
-        """The log-likelihood, plus the log prior densities of the offset and of log sigma."""
+        """Return the log-likelihood plus the log priors of the offset and of log sigma."""
         (total, centre, sd), (offset, log_sigma, shape) = location.T, own.T
         prior, inverse, excess = self._prior, np.exp(-log_sigma), centre + sd * offset
         standardized = filtered - (total * (prior.mean[chains] + excess))[:, None]

@@ -35,7 +35,7 @@ def _table() -> Floats:
 
 
 def log_density(z: Floats, alpha: Floats) -> Floats:
-    """The sum of the log density over each row of z, with an alpha for each row."""
+    """Sum the log density over each row of z, with an alpha for each row."""
     out = np.empty(len(z))
     _sum_rows(out, z, np.ascontiguousarray(alpha), _table(), np.empty(_table().shape[1]))
     return out
