@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from estimators.support.arrays import Flags, Floats
+from estimators.support.arrays import Flags, Floats, Integers
 from estimators.support.inputs import as_numbers, check_finite
 from estimators.support.labels import Labels, index_of, warn
 
@@ -86,6 +86,12 @@ def as_new_regressors(
         made = _numeric(name, column, used, sources.get(name))
         columns.update({k: np.nan_to_num(labels.arrange(made[k])) for k in made if k in needed})
     return columns
+
+
+def indicators(name: str, codes: Integers, categories: list[Any]) -> dict[str, Floats]:
+    """Return an indicator column for each category of a factor but the first."""
+    keys = _keys(name, categories)
+    return {key: (codes == code).astype(float) for code, key in enumerate(keys) if code}
 
 
 def _has_names(regressors: Any) -> bool:
@@ -196,4 +202,4 @@ def _numeric(
             f"The fit did not see the level {name}[{factor[np.argmax(unseen)]}]. "
             f"It saw {', '.join(sorted(keys))}."
         )
-    return {key: (codes == code).astype(float) for code, key in enumerate(keys) if code}
+    return indicators(name, codes, categories)

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from estimators.support.arrays import Floats, Integers
+from estimators.support.regressors import indicators
 from sim.data.limits import check_design
 from sim.data.numbers import (
     NumberStyle,
@@ -62,15 +63,6 @@ def regressor_columns(
         notes += [*numbers.notes, *check_codes(column, numbers.values, style.missing)]
         columns[column.name] = numbers.values
     return columns
-
-
-def indicators(name: str, codes: Integers, levels: Sequence[str]) -> dict[str, Floats]:
-    """Return an indicator column for each level of a factor but the first."""
-    return {
-        f"{name}[{level}]": (codes == code).astype(float)
-        for code, level in enumerate(levels)
-        if code
-    }
 
 
 def _factor(column: Column, observed: int, earlier: int, notes: list[str]) -> dict[str, Floats]:

@@ -12,9 +12,9 @@ from estimators import Fit
 from estimators.model.autocovariance import autocovariance
 from estimators.postestimation.model import FittedModel
 from estimators.support.arrays import Floats
+from estimators.support.regressors import indicators
 from figures.fits.series import draw_autocorrelations, draw_series, plot_fit
 from figures.style.theme import BLUE, VERMILION, legend_below, new_figure, styled
-from sim.data.regressors import indicators
 from sim.reproduce.exhibits import Item, NumberedPlot, NumberedTable, Part, Publication
 from sim.reproduce.verdicts import Claim, Comparison, published
 from sim.reproduce.workspace import Workspace
