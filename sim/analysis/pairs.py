@@ -147,11 +147,13 @@ def _compare(
     estimators = [each for each in cell.estimators if each.label in summary]
     judge = Performance.of(parameter, cell, estimators[0], store.level)
     for slots in zip(*(store.slots(cell, each, range(extent)) for each in estimators), strict=True):
-        scores = {
-            slot.estimator.key: _scores(fits, judge)
+        stored = {
+            slot.estimator.key: fits
             for slot in slots
             if (fits := slot.read(columns_holding(parameter))) is not None
         }
+        size = max((fits.replication[-1] % BLOCK + 1 for fits in stored.values()), default=0)
+        scores = {key: _scores(fits, judge, size) for key, fits in stored.items()}
         for k, (one, other) in enumerate(pairs):
             for name in DIFFERENCES if {one.key, other.key} <= scores.keys() else ():
                 difference = scores[one.key][name] - scores[other.key][name]
@@ -167,14 +169,14 @@ def _compare(
     return rows
 
 
-def _scores(fits: Fits, judge: Performance) -> dict[str, Floats]:
-    """Return each fit's term in each measure, by its place in the block; NaN if it has none."""
+def _scores(fits: Fits, judge: Performance, size: int) -> dict[str, Floats]:
+    """Return each measure's term at the first `size` places of a block; NaN if there is none."""
     estimate, _, lower, upper = values_of(fits, judge.parameter)
     attempted = np.where(np.isfinite(estimate) | fits.failed, 1.0, np.nan)
     error = estimate - judge.true
     covers = attempted * judge.covers(lower, upper)
     rejects = attempted * judge.rejects(estimate, lower, upper)
-    scores = np.full((len(DIFFERENCES), BLOCK), np.nan)
+    scores = np.full((len(DIFFERENCES), size), np.nan)
     values = error, abs(error), error**2, covers, upper - lower, rejects, estimate
     scores[:, fits.replication % BLOCK] = values
     return dict(zip(DIFFERENCES, scores, strict=True))
