@@ -26,7 +26,7 @@ def make(work: Workspace) -> Iterator[Item]:
         "estimators are simulated, with the mean known. Best GMD is Mayoral's estimator with "
         f"whichever of {', '.join(str(k) for k in lags if k)} autocorrelations is least biased in "
         f"that cell. {results.summary['replications'].min():,} series a cell.",
-        draw_curves(select(results, "d", None, None), Measure("bias", "Absolute bias of {}")),
+        draw_curves(select(results, "d", None, None), Measure("bias", "Absolute bias of {name}")),
     )
     rows = results.summary
     yield _outperforms(rows, "BFR", ["Best GMD"], "n == 100 and d >= 0", "n = 100 and d ≥ 0")
