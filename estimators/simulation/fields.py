@@ -11,6 +11,16 @@ from pydantic import (
     BeforeValidator,
 )
 
+# Pydantic leaves a bound under its own name when a validator comes before it.
+_BOUNDS = {"ge": "minimum", "gt": "exclusiveMinimum", "le": "maximum", "lt": "exclusiveMaximum"}
+
+
+def with_standard_bounds(schema: Any) -> Any:
+    """Copy a JSON Schema that has these types, giving each bound its JSON Schema keyword."""
+    if isinstance(schema, dict):
+        return {_BOUNDS.get(key, key): with_standard_bounds(item) for key, item in schema.items()}
+    return [with_standard_bounds(item) for item in schema] if isinstance(schema, list) else schema
+
 
 def _not_a_flag(value: Any) -> Any:
     if isinstance(value, bool | np.bool_):

@@ -17,7 +17,7 @@ from pydantic import (
 )
 
 from estimators.model.seasonal import Poles, seasonal_poles
-from estimators.simulation.fields import Count, Number, Numbers
+from estimators.simulation.fields import Count, Number, Numbers, with_standard_bounds
 from estimators.simulation.limits import LONGEST_SERIES, check_poles, check_stationary, check_tails
 
 # Raise it when a change alters any series, so that stored rows are not mixed with new ones.
@@ -61,7 +61,13 @@ class Process(BaseModel):
     A field that does not apply, such as `df` for Gaussian innovations, is None.
     """
 
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
+    model_config = ConfigDict(
+        frozen=True,
+        extra="forbid",
+        allow_inf_nan=False,
+        defer_build=True,
+        json_schema_extra=lambda schema: schema.update(with_standard_bounds(schema)),
+    )
 
     d: Number = Field(
         0.0, description="The memory parameter, from -2.5 (or -3.5 for type2) to 3.5."

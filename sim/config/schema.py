@@ -11,6 +11,7 @@ from pydantic import BaseModel
 from pydantic.json_schema import GenerateJsonSchema
 
 from estimators.registry import EVERY, FORECASTERS, METHODS, TESTS, get_method
+from estimators.simulation.fields import with_standard_bounds
 from estimators.simulation.process import Process
 from figures.data.spec import KINDS, FigureSpec
 from sim.config.grids import Range, holds_list
@@ -19,8 +20,6 @@ from sim.config.sections import LONGEST_HORIZON, Config, EntryKeys
 Schema = dict[str, Any]
 
 _FUNCTION = r"^.+:[A-Za-z_][A-Za-z0-9_.]*$"
-# Pydantic leaves a bound under its own name when a validator comes before it.
-_BOUNDS = {"ge": "minimum", "gt": "exclusiveMinimum", "le": "maximum", "lt": "exclusiveMaximum"}
 
 
 class _Untitled(GenerateJsonSchema):
@@ -36,7 +35,7 @@ def config_schema() -> Schema:
     definitions: Schema = {}
 
     def declared(model: type[BaseModel]) -> Schema:
-        schema: Schema = _standard(model.model_json_schema(schema_generator=_Untitled))
+        schema: Schema = with_standard_bounds(model.model_json_schema(schema_generator=_Untitled))
         definitions.update(schema.pop("$defs", {}))
         return schema
 
@@ -128,9 +127,3 @@ def _laid_out(value: Any, indent: str = "") -> str:
     else:
         items = [f"{inner}{json.dumps(k)}: {_laid_out(item, inner)}" for k, item in value.items()]
     return "\n".join([text[0], ",\n".join(items), indent + text[-1]])
-
-
-def _standard(value: Any) -> Any:
-    if isinstance(value, dict):
-        return {_BOUNDS.get(key, key): _standard(item) for key, item in value.items()}
-    return [_standard(item) for item in value] if isinstance(value, list) else value

@@ -106,3 +106,10 @@ def test_truth_uses_the_estimators_names():
     }
     assert "sigma2" not in Process(n=9, innovations="stable").truth()
     assert Process(n=9, gegenbauer_d=0.1, gegenbauer_period=12).truth()["D"] == 0.1
+
+
+def test_the_json_schema_gives_bounds_by_their_standard_keywords():
+    schema = Process.model_json_schema()
+    assert schema["properties"]["n"]["minimum"] == 1
+    assert schema["properties"]["missing_rate"]["exclusiveMaximum"] == 1
+    assert not [key for key in ("ge", "gt", "le", "lt") if f'"{key}":' in json.dumps(schema)]
