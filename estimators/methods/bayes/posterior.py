@@ -11,6 +11,7 @@ import numpy as np
 
 from estimators.methods.bayes.diagnostics import Convergence, convergence
 from estimators.support.arrays import Floats
+from estimators.support.text import aligned
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -197,36 +198,33 @@ class Posterior:
         '4 chains of 500 draws'
         """
         chains, draws = self.chains["d"].shape
-        lines = [
-            f"{chains} {'chain' if chains == 1 else 'chains'} of {draws:,} draws",
-            f"{'':<8}{'R-hat':>8}{'bulk ESS':>11}{'tail ESS':>11}",
-        ]
-        lines += [
-            f"{name:<8}{each.r_hat:>8.3f}{each.ess_bulk:>11,.0f}{each.ess_tail:>11,.0f}"
+        rows = [["", "R-hat", "bulk ESS", "tail ESS"]]
+        rows += [
+            [name, f"{each.r_hat:.3f}", f"{each.ess_bulk:,.0f}", f"{each.ess_tail:,.0f}"]
             for name, each in self._convergence.items()
             if name in self.parameters or not np.isnan(each.r_hat)
         ]
+        lines = [f"{chains} {'chain' if chains == 1 else 'chains'} of {draws:,} draws"]
+        lines += aligned(rows)
         if "p" in self.chains:
             lines += ["", *self._model_lines()]
         return "\n".join(lines)
 
     def _model_lines(self) -> list[str]:
         shares = self._shares
-        lines = [
-            "Posterior probabilities of the orders",
-            "p \\ q   " + "".join(f"{q:>7}" for q in range(shares.shape[1])) + "    any",
-        ]
-        for p, row in [*enumerate(shares), ("any", shares.sum(axis=0))]:
-            lines.append(f"{p:<8}" + "".join(f"{share:>7.3f}" for share in (*row, row.sum())))
+        orders = [["p \\ q", *map(str, range(shares.shape[1])), "any"]]
+        for label, row in [*enumerate(shares), ("any", shares.sum(axis=0))]:
+            orders.append([str(label), *(f"{share:.3f}" for share in (*row, row.sum()))])
+        lines = ["Posterior probabilities of the orders", *aligned(orders)]
         p, q, probability = self.best_model()
         lines += ["", f"Most probable: ARFIMA({p},d,{q}), with probability {probability:.3f}"]
         within = (self.chains["p"] == p) & (self.chains["q"] == q)
         names = ["d", *(f"ar{i + 1}" for i in range(p)), *(f"ma{i + 1}" for i in range(q))]
-        lines.append(f"{'':<8}{'mean':>8}{'sd':>11}")
+        moments = [["", "mean", "sd"]]
         for name in names:
             values = self.chains[name][within]
-            lines.append(f"{name:<8}{values.mean():>8.4f}{values.std():>11.4f}")
-        return lines
+            moments.append([name, f"{values.mean():.4f}", f"{values.std():.4f}"])
+        return lines + aligned(moments)
 
 
 _ORDER_NAMES = ("ar", "ma", "p", "q")
