@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from estimators.api.record import FitRecord
 from estimators.likelihood.options import differences_below
 from estimators.orders import MOST_SELECTED
+from estimators.postestimation.checks import seasonal_period
 
 # The p-value of the residual check below which the model is said to misfit.
 _MISFIT = 0.01
@@ -90,9 +91,17 @@ def _modes(fit: FitRecord) -> Iterator[str]:
 
 
 def _misfit(fit: FitRecord, command: str) -> Iterator[str]:
-    """Say what a failed residual check means, and how to choose orders that may pass it."""
+    """Say what a failed residual check means, and which change of the model may pass it."""
     effect = "the standard errors may be wrong" if fit.options.get("smemory") else "d may be biased"
     warning = f"Warning: the residuals fail the Ljung-Box check at {_MISFIT:.0%}, so {effect}."
+    if fit.model and (period := seasonal_period(fit.model.residuals(standardized=True))):
+        warning += f" They have a seasonal cycle of {period} steps."
+        if command:
+            yield f"{warning} To remove it, run:"
+            yield f"  {command} --deseasonalize {period}"
+        else:
+            yield f"{warning} Subtract each season's mean, or give the seasons as a text regressor."
+        return
     tried = [fit.options[name] if fit.orders else 0 for name in ("max_p", "max_q")]
     if min(tried) > 2:
         yield f"{warning} Look for a season or a shift in level that the model lacks."

@@ -1,12 +1,18 @@
-"""The Ljung-Box check that a fit has left no autocorrelation in its residuals."""
+"""Checks that a fit has left no autocorrelation and no seasonal cycle in its residuals."""
 
 import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import chdtrc
+from scipy.special import chdtrc, fdtri
 
 from estimators.support.arrays import Floats
+
+# The hours of a day, the months, the days of a week, its business days, and the quarters. A cycle
+# also shows at the periods that divide its own, so the longest comes first.
+_USUAL_PERIODS = (24, 12, 7, 5, 4)
+# The p-value below which a peak of the periodogram is taken for a cycle.
+_CYCLE = 1e-4
 
 
 class ResidualCheck(NamedTuple):
@@ -53,3 +59,23 @@ def ljung_box(residuals: Floats, lags: int, fitted: int) -> ResidualCheck:
         return ResidualCheck(math.nan, max(df, 0), math.nan)
     statistic = count * (count + 2) * float(((products[seen] / total) ** 2 / pairs[seen]).sum())
     return ResidualCheck(statistic, df, float(chdtrc(df, statistic)))
+
+
+def seasonal_period(residuals: Floats) -> int | None:
+    """Return the usual period, if any, at which the residuals have a seasonal cycle.
+
+    The periodogram at the cycle's frequency is divided by its mean at the k nearest frequencies.
+    Where the spectrum is smooth, as a missing AR or MA term leaves it, that ratio is about
+    F(2, 2k). Residuals may be NaN.
+    """
+    centered = np.nan_to_num(residuals - np.nanmean(residuals))
+    for period in _USUAL_PERIODS:
+        cycles = len(centered) // period
+        if cycles < 3:
+            continue
+        periodogram = np.abs(np.fft.rfft(centered[-cycles * period :])) ** 2
+        steps = np.arange(1, min(cycles, 11))
+        nearest = periodogram[np.r_[cycles - steps, cycles + steps]]
+        if periodogram[cycles] > nearest.mean() * fdtri(2, 2 * len(nearest), 1 - _CYCLE):
+            return period
+    return None

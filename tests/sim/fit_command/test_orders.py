@@ -37,6 +37,16 @@ def test_a_misfit_gives_the_command_that_cures_it(run, fit, autoregressive):
     assert any(lower < 0.1 < upper for lower, upper in cured["likelihood_ratio_set"])
 
 
+@pytest.mark.parametrize("period", [4, 7, 12, 24])
+def test_a_seasonal_cycle_gives_the_command_that_removes_it(run, fit, period):
+    angle = 2 * np.pi * np.arange(403) / period
+    y = sim.simulate(n=403, d=0.2, seed=1) + 4 * np.sin(angle) + np.cos(2 * angle)
+    command = run(pd.DataFrame({"y": y}), "").stdout.splitlines()[-1].strip()
+    assert command == f"python -m sim fit data.csv --deseasonalize {period}"
+    cured = fit("data.csv", command.partition("data.csv")[2])
+    assert abs(cured["d"] - 0.2) < 3 * cured["se"]
+
+
 def test_the_advice_keeps_every_other_argument():
     given = "'a b.csv' --ar=1 --set d_min=0 q=1 trend=1 --select-order 1 --set=start=d=0 --log"
     assert command_without_orders(shlex.split(given)) == (
