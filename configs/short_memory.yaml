@@ -29,4 +29,8 @@ process:
     estimators:
       - reml: {p: 1, q: 1}
       - bfr: {p: 1, q: 1, mode: [probable, highest]}
-figures: [coverage, width, rmse]
+figures:
+  - {kind: coverage, estimators: [reml]}
+  - {kind: width, estimators: [reml]}
+  - {kind: rmse, name: rmse_ar, estimators: ["bfr(p=1, mode=probable)", "bfr(p=1, mode=highest)"]}
+  - {kind: rmse, name: rmse_ma, estimators: ["bfr(q=1, mode=probable)", "bfr(q=1, mode=highest)"]}
