@@ -78,3 +78,9 @@ def test_stata_operators():
 def test_an_r_data_file_is_not_to_be_unpacked():
     Path("x.RData").write_bytes(b"\x1f\x8b\x08\x00")
     assert "write.csv" in refusal("fit x.RData")
+
+
+def test_help_lists_the_commands_after_list_has_run():
+    assert CliRunner().invoke(main, ["list"]).exit_code == 0
+    assert "Run or resume a study." in CliRunner().invoke(main, ["--help"]).output
+    assert "run" in main.list_commands(main.make_context("sim", ["list"]))
