@@ -12,9 +12,9 @@ from pathlib import Path
 
 import psutil
 
+from figures.data.layout import BLOCK
 from figures.data.row_files import open_rows
 from sim.config import load_study
-from sim.design.study import BLOCK
 from sim.storage.store import Store
 
 _LEAST_SPEEDUP, _MOST_MEMORY_GROWTH = 1.8, 1.5

@@ -15,6 +15,7 @@ import pyarrow as pa
 from estimators.support.arrays import Floats
 from estimators.support.spelling import suggestion
 from figures.data.fits import Fits, as_frame
+from figures.data.layout import BLOCK
 from figures.data.quantities import (
     by_estimator,
     columns_holding,
@@ -25,7 +26,7 @@ from figures.data.quantities import (
 )
 from sim.analysis.measures import Moments, Performance
 from sim.analysis.summary import current_summary
-from sim.design.study import BLOCK, Cell, Estimator, Study
+from sim.design.study import Cell, Estimator, Study
 from sim.storage.columns import CELL_FIELDS, constants
 from sim.storage.manifest import stored_study
 from sim.storage.store import Store

@@ -11,11 +11,11 @@ import numpy as np
 
 from estimators.result import STATUS_NAMES, forecast_name
 from figures.data.fits import Fits
-from figures.data.layout import process_column
+from figures.data.layout import BLOCK, process_column
 from figures.data.quantities import P_VALUE, columns_holding, horizon_of, names_in, sort_key
 from sim.analysis.causes import Cause, causes_of, grouped
 from sim.analysis.measures import Performance
-from sim.design.study import BLOCK, Cell, Estimator
+from sim.design.study import Cell, Estimator
 from sim.storage.columns import constants
 from sim.storage.store import Store
 

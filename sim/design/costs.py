@@ -7,7 +7,8 @@ from typing import Any
 from estimators.evaluation import length_problem
 from estimators.method import Method
 from estimators.registry import EVERY, get_method
-from sim.design.study import BLOCK, Cell, Estimator, Study
+from figures.data.layout import BLOCK
+from sim.design.study import Cell, Estimator, Study
 from sim.support.keys import canonical
 
 # Values in one batch: few enough for the working arrays to stay in cache.

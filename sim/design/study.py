@@ -9,7 +9,6 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from figures.data.layout import BLOCK as BLOCK
 from figures.output.files import file_stem
 from sim.usercode.function import Call
 

@@ -9,8 +9,8 @@ import pytest
 import estimators
 import sim
 from estimators.methods.log_periodogram import gph
+from figures.data.layout import BLOCK
 from sim.analysis.status import survey
-from sim.design.study import BLOCK
 
 
 def test_rows_are_the_fits_of_the_simulated_series(folder):
