@@ -41,7 +41,7 @@ class Workspace:
         """The replications of an experiment that has `full` of them in the paper."""
         return self.replications or full
 
-    def study(self, config: str) -> Results:
+    def study(self, config: str, batch_size: int | None = None) -> Results:
         """Run or resume a shipped config, and read its results."""
         if config not in self._studies:
             folder = self.out / "studies" / config
@@ -50,6 +50,7 @@ class Workspace:
                 out=folder,
                 replications=self.replications,
                 workers=self.workers,
+                batch_size=batch_size,
                 figures=False,
             )
             self._studies[config] = read_results(folder)

@@ -49,7 +49,7 @@ from sim.simulation import simulate
 _CASES = {"a": (0.25, -0.92), "b": (-0.35, 0.83)}
 _EQUATION_10 = {"d": 0.25, "ar": [0, 9 / 16], "ma": [1 / 3], "innovations": "stable", "alpha": 1.75}
 _UNKNOWN = {"p": "unknown", "q": "unknown"}
-_SERIES, _QUICK_SERIES = 21, 5
+_SERIES, _QUICK_SERIES = 9, 5
 _TYPICAL = "Of our simulated series, we show that with the median probability of the true orders."
 
 
@@ -73,7 +73,7 @@ def _typical(series: Floats, posteriors: list[Posterior], true: tuple[int, int])
 
 
 def _shown(work: Workspace, y: Floats, **options: Any) -> Posterior:
-    draws, warmup = (1000, 700) if work.quick else (8000, 3000)
+    draws, warmup = (1000, 700) if work.quick else (4000, 2000)
     return summaries.posterior_of(y, draws=draws, warmup=warmup, **options)
 
 

@@ -57,12 +57,12 @@ def _outperforms(rows: pd.DataFrame, ours: str, rivals: list[str], query: str, w
     claim = Claim(
         "Figure 9",
         f"{ours} is less biased than {' and '.join(rivals)} at {where} "
-        "(read as: in no cell more biased beyond Monte Carlo error).",
+        "(read as: less on average, and in no cell more beyond Monte Carlo error).",
         f"It is less biased in {(excess < 0).all(axis=1).sum()} of {len(cells)} cells, and more "
         f"biased beyond Monte Carlo error in {worse.sum()}. Mean absolute bias: "
         + ", ".join(f"{name} {bias[name].mean():.4f}" for name in (ours, *rivals))
         + ".",
-        not worse.any(),
+        (excess.mean() < 0).all() and not worse.any(),
     )
     return explained(
         claim,
