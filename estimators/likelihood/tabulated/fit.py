@@ -2,7 +2,8 @@
 
 import math
 from dataclasses import dataclass
-from typing import NamedTuple
+from functools import lru_cache
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -11,11 +12,14 @@ from estimators.likelihood.criteria import CriterionTerms, criterion_terms
 from estimators.likelihood.design import Design
 from estimators.likelihood.options import ExactOptions, differences_below
 from estimators.likelihood.tabulated.coefficients import interpolate_coefficients
-from estimators.likelihood.tabulated.pieces import Pieces, tabulate_pieces
+from estimators.likelihood.tabulated.pieces import piece_determinants, tabulate_pieces
 from estimators.likelihood.tabulated.regression import cached_design
 from estimators.likelihood.tabulated.tables import chebyshev_nodes
 from estimators.result import critical_value
 from estimators.support.arrays import Flags, Floats
+
+if TYPE_CHECKING:
+    from estimators.likelihood.tabulated.kernels import Layout
 
 _SHORTEST, _LONGEST = 12, 20_000
 # Past this, making the tables takes much longer than searching for one series' maximum.
@@ -95,13 +99,16 @@ def fit_tabulated(batch: Batch, options: ExactOptions) -> TabulatedFit:
 
 
 def _fit(batch: Batch, options: ExactOptions) -> TabulatedFit:
+    from estimators.likelihood.tabulated.kernels import minimize_deviance
+
     design = cached_design(batch, options, differences_below(options.d_max))
     terms = criterion_terms(options.criterion, batch.n - design.differences, len(design.names))
     limits = options.d_min, terms.highest_d(design, options.d_max)
     threshold = critical_value(batch.level) ** 2 if options.interval == "profile" else 0.0
     margin = _MARGIN * math.exp(threshold / terms.power)
     pieces = tabulate_pieces(batch, design, terms, limits, margin)
-    minima = _minimize(pieces, design, terms, limits, (margin, options.delta, threshold))
+    layout = _layout(design, terms, limits, pieces.m0)
+    minima = _Minima(*minimize_deviance(pieces.squares, layout, margin, options.delta, threshold))
     m0 = minima.piece + pieces.m0[0]
     names, estimate, slopes, covariance, accurate = _coefficients(batch, options, m0, minima.e)
 
@@ -125,29 +132,27 @@ def _fit(batch: Batch, options: ExactOptions) -> TabulatedFit:
     )
 
 
-def _minimize(
-    pieces: Pieces,
-    design: Design,
-    terms: CriterionTerms,
-    limits: tuple[float, float],
-    settings: tuple[float, float, float],
-) -> _Minima:
-    from estimators.likelihood.tabulated.kernels import Layout, minimize_deviance
+@lru_cache(maxsize=64)
+def _layout(
+    design: Design, terms: CriterionTerms, limits: tuple[float, float], m0: range
+) -> "Layout":
+    """Gather what the kernel needs to know of these pieces, which is the same for every series."""
+    from estimators.likelihood.tabulated.kernels import Layout
 
-    nodes, to_chebyshev = chebyshev_nodes(pieces.squares.shape[-1])
-    centers = np.array(pieces.m0, float)
+    determinants = np.array([piece_determinants(design, terms, center) for center in m0])
+    nodes, to_chebyshev = chebyshev_nodes(determinants.shape[1])
+    centers = np.array(m0, float)
     poles = np.where(centers == design.differences, terms.pole_weight(design), 0.0)
-    layout = Layout(
+    return Layout(
         nodes=nodes,
         to_chebyshev=to_chebyshev,
-        penalty=np.exp(pieces.determinants / terms.power),
-        determinants=(pieces.determinants + np.outer(poles, np.log(0.5 - nodes))) @ to_chebyshev,
+        penalty=np.exp(determinants / terms.power),
+        determinants=(determinants + np.outer(poles, np.log(0.5 - nodes))) @ to_chebyshev,
         poles=poles,
         starts=np.maximum(limits[0] - centers, -0.5),
         ends=np.minimum(limits[1] - centers, 0.5),
         power=terms.power,
     )
-    return _Minima(*minimize_deviance(pieces.squares, layout, *settings))
 
 
 def _coefficients(
@@ -160,7 +165,7 @@ def _coefficients(
     bound, and the others are NaN.
     """
     designs = {}
-    for center in np.unique(m0[np.isfinite(m0)]).astype(int).tolist():
+    for center in sorted(set(m0[np.isfinite(m0)].astype(int).tolist())):
         differences = differences_below(options.for_mean(center).d_max)
         if (design := cached_design(batch, options, differences)).names:
             designs[center] = design
@@ -171,10 +176,9 @@ def _coefficients(
     for center, design in designs.items():
         chosen = m0 == center
         found = interpolate_coefficients(batch, design, center, chosen, e[chosen])
-        rows = np.flatnonzero(chosen)
+        rows = np.flatnonzero(chosen)[:, None]
         places = np.array([1 + names.index(name) for name in design.names], np.intp)
-        estimate[np.ix_(rows, places)] = found.estimate
-        slopes[np.ix_(rows, places)] = found.slope
-        covariance[np.ix_(rows, places, places)] = found.covariance
-        accurate[rows] = found.error < _COEFFICIENT_TOLERANCE
+        estimate[rows, places], slopes[rows, places] = found.estimate, found.slope
+        covariance[rows[:, None], places[:, None], places] = found.covariance
+        accurate[chosen] = found.error < _COEFFICIENT_TOLERANCE
     return names, estimate, slopes, covariance, accurate

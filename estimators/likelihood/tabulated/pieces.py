@@ -7,6 +7,7 @@ that are the same for every series.
 """
 
 import math
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -40,13 +41,11 @@ class Pieces(NamedTuple):
     """The pieces that may matter, in increasing order of their m0.
 
     `squares` is Q by (series, piece, node), and is infinite where a piece is ruled out for a
-    series. `determinants` is the rest of the deviance, by (piece, node). `explained` marks the
-    series that the regressors fit almost exactly.
+    series. `explained` marks the series that the regressors fit almost exactly.
     """
 
     m0: range
     squares: Floats
-    determinants: Floats
     explained: Flags
 
 
@@ -60,23 +59,22 @@ def tabulate_pieces(
     """
     nodes = chebyshev_nodes(node_count(design))[0]
     lowest, top = math.floor(limits[0] + 0.5), design.differences
-    squares, determinants, least = {}, {}, np.full(batch.size, np.inf)
+    squares, least = {}, np.full(batch.size, np.inf)
     for m0 in (*range(max(lowest, 0), top + 1), *range(-1, lowest - 1, -1)):
-        determinants[m0] = _determinants(design, terms, m0)
-        penalty = np.exp(determinants[m0] / terms.power)
+        penalty = np.exp(piece_determinants(design, terms, m0) / terms.power)
         needed = ~(screening.least_score(batch, design, m0, penalty) > margin * least)
         if m0 >= 0 or needed.any():
             squares[m0] = _piece_squares(batch, design, m0).squares(batch, design, needed)
-        inside = (limits[0] <= nodes + m0) & (nodes + m0 < limits[1])
-        if m0 >= 0 and inside.any() and needed.any():
-            least = np.minimum(least, (squares[m0] * np.where(inside, penalty, np.inf)).min(axis=1))
+        if m0 >= 0 and needed.any():
+            inside = (limits[0] <= nodes + m0) & (nodes + m0 < limits[1])
+            scores = (squares[m0] * penalty).min(axis=1, where=inside, initial=np.inf)
+            least = np.minimum(least, scores)
     # A standardised series has n as its sum of squares.
     explained = ~(squares[max(lowest, 0)][:, 0] > _LEAST_UNEXPLAINED * batch.n)
     centers, ruled_out = range(min(squares), top + 1), np.full_like(squares[top], np.inf)
     return Pieces(
         centers,
         np.stack([squares.get(m0, ruled_out) for m0 in centers], axis=1),
-        np.array([determinants[m0] for m0 in centers]),
         explained & bool(len(design.columns)),
     )
 
@@ -107,7 +105,9 @@ def _table(design: Design, m0: int) -> SquaresTable:
     return squares_table(length, max(1, MOST_DEGREES - m0), node_count(design))
 
 
-def _determinants(design: Design, terms: CriterionTerms, m0: int) -> Floats:
+@lru_cache(maxsize=256)
+def piece_determinants(design: Design, terms: CriterionTerms, m0: int) -> Floats:
+    """Return the part of the deviance at a piece's nodes that is the same for every series."""
     total = terms.determinant_weight * _table(design, m0).log_determinant[design.differences - m0]
     if terms.information_weight and design.names:
         total += terms.information_weight * node_regression(design, m0).log_information

@@ -60,9 +60,14 @@ def _from_slow_contrasts(batch: Batch, design: Design, sums: int, penalty: Float
     if len(split_design(design).other):
         return least_whitened_squares(batch.series @ contrasts, whitening, penalty)
     # One projection of the series serves every piece at every bound.
-    polynomials = batch.shared("polynomials", lambda: orthonormal_polynomials(batch.n, _DEGREES))
+    polynomials = _polynomials(batch.n)
     projected = batch.shared("along polynomials", lambda: batch.series @ polynomials.T)
     return least_whitened_squares(projected @ (polynomials @ contrasts), whitening, penalty)
+
+
+@lru_cache(maxsize=16)
+def _polynomials(n: int) -> Floats:
+    return orthonormal_polynomials(n, _DEGREES)
 
 
 @lru_cache(maxsize=96)

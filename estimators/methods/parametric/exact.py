@@ -127,7 +127,7 @@ def _assemble(
         series[missing] = np.nan
         return FittedModel(
             params={names[i]: float(values[row, i]) for i in kept},
-            _covariance=covariance[row][np.ix_(kept, kept)],
+            _covariance=covariance[row, kept[:, None], kept],
             series=series,
             loglik=float(loglik[row]),
             log=log(row),
