@@ -20,7 +20,8 @@ from estimators.registry import get_method
 from estimators.result import STATUS_NAMES, Status, gather
 from estimators.support.arrays import Floats
 from estimators.support.inputs import as_level, as_panel, labelled_series
-from estimators.support.labels import Labels
+from estimators.support.labels import Labels, warn
+from estimators.support.missing import likely_codes
 from estimators.support.regressors import Regressors, as_regressors
 
 if TYPE_CHECKING:
@@ -102,6 +103,11 @@ def fit(
     chosen = get_method(method)
     parsed = chosen.parse(options)
     series, labels = labelled_series(y, allow_missing=allows_missing(parsed))
+    for code in likely_codes(series)[0]:
+        warn(
+            f"The value {code:g} is a usual code for a missing one, and stands out from the rest "
+            "of the series. It was fitted as a number; if it is a code, replace it by NaN."
+        )
     columns, parsed = _regressors_for(chosen, parsed, regressors, series[None], labels)
     batch = Batch(
         series[None], as_level(level), regressors=columns, detailed=True, progress=progress

@@ -1,41 +1,15 @@
 """Check a series' values for text, holes, totals and codes for a missing value."""
 
 from collections.abc import Sequence
-from typing import Literal
 
 import numpy as np
 
 from estimators.support.arrays import Flags, Floats
+from estimators.support.missing import likely_codes
 from sim.data.table import Column, as_text, quoted, row_list
 from sim.support.errors import InputError
 
 NO_CODES = "none"
-
-# Runs of nines or eights, and the fill values of 16-bit integers, NetCDF and climate models.
-_MISSING_CODES = np.array(
-    [
-        sign * float(f"{'9' * whole}.{'9' * decimals}")
-        for sign in (-1, 1)
-        for whole in range(1, 8)
-        for decimals in range(5)
-        if (3 if whole == 1 else 2) <= whole + decimals <= 7
-    ]
-    + [
-        -9.9,
-        -888,
-        -8888,
-        -7777,
-        -32767,
-        -32768,
-        1e20,
-        -1e20,
-        1e30,
-        -1e30,
-        -1e34,
-        9.96921e36,
-        -9.96921e36,
-    ]
-)
 
 
 def observed_span(column: Column, values: Floats, unreadable: Flags, notes: list[str]) -> slice:
@@ -98,20 +72,7 @@ def check_codes(column: Column, values: Floats, declared: Sequence[str]) -> list
     """
     if NO_CODES in map(str.lower, declared):
         return []
-    with np.errstate(over="ignore"):
-        # Stata and NetCDF files store single precision, in which -99.9 is not quite -99.9.
-        coded = np.isin(values.astype(np.float32), _MISSING_CODES.astype(np.float32))
-    if (values == -1).sum() > 2 and np.nanmin(values) == -1 and np.nanmax(values) > 50:
-        coded |= values == -1  # as in SILSO's daily sunspot numbers
-    others = values[~coded & ~np.isnan(values)]
-    if not (coded.any() and others.size):
-        return []
-    verdicts = {
-        code: _verdict(code, count, others)
-        for code, count in zip(*np.unique(values[coded], return_counts=True), strict=True)
-    }
-    plain = [code for code, verdict in verdicts.items() if verdict == "plain"]
-    doubtful = [code for code, verdict in verdicts.items() if verdict == "doubtful"]
+    plain, doubtful = likely_codes(values)
     codes = plain or doubtful
     if not codes:
         return []
@@ -126,18 +87,3 @@ def check_codes(column: Column, values: Floats, declared: Sequence[str]) -> list
     return [
         f"{start}, and was fitted as it stands. If it is a code for a missing one, give {flags}."
     ]
-
-
-def _verdict(code: float, count: int, others: Floats) -> Literal["plain", "doubtful", "value"]:
-    """Judge a number like a code, which occurs `count` times among these other values."""
-    low, high = float(others.min()), float(others.max())
-    distance = max(low - code, code - high)
-    if code == -1:
-        return "plain" if count > (others == 1).sum() + 2 else "doubtful"
-    if code < 0 <= low:
-        return "plain"
-    if distance > (high - low) * (0.25 if code <= -99.9 else 1):
-        # A pressure of 999.9 among others near 1010 may be true, and so may one count of 99.
-        return "doubtful" if distance < abs(code) / 4 or (code, count) == (99, 1) else "plain"
-    commonest = np.unique(others, return_counts=True)[1].max()
-    return "plain" if code <= -99 and count > 2 + 2 * commonest else "value"

@@ -1,5 +1,6 @@
 """Run the fits that a request asks for."""
 
+import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -75,14 +76,17 @@ def _single(
     try:
         if request.orders and method == "exact":
             options = with_common_bound(data.values, regressors, options)
-        fit = estimators.fit(
-            data.values,
-            method,
-            level=request.level,
-            regressors=regressors,
-            progress=progress,
-            **options,
-        )
+        with warnings.catch_warnings():
+            # The reader of the file has dealt with such codes, in the terms of the flags.
+            warnings.filterwarnings("ignore", "The value .* is a usual code")
+            fit = estimators.fit(
+                data.values,
+                method,
+                level=request.level,
+                regressors=regressors,
+                progress=progress,
+                **options,
+            )
     except ValueError as error:
         return Outcome(method, data, failure=str(error), group=data.series.group)
     return Outcome(method, data, fit, group=data.series.group)

@@ -19,6 +19,13 @@ def test_a_series_may_come_in_any_common_form():
     assert {estimators.fit(y, "Exact").d for y in forms} == {estimators.fit(Y, "exact").d}
 
 
+def test_a_code_for_a_missing_value_is_not_fitted_without_a_warning(recwarn):
+    estimators.fit(100 * Y.round(1))
+    assert not recwarn
+    with pytest.warns(UserWarning, match="-99.9 is a usual code"):
+        estimators.fit(np.r_[10 + Y, -99.9])
+
+
 @pytest.mark.parametrize("scale", [1e-200, 1e200])
 def test_scales_whose_squares_overflow(scale):
     assert estimators.fit(Y * scale).d == pytest.approx(estimators.fit(Y).d, abs=1e-9)
