@@ -4,7 +4,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt
 
-.PHONY: study test test-docs test-slow test-cluster test-grid-engine test-wheel test-lowest lint benchmark \
+.PHONY: study test test-docs test-faults test-slow test-cluster test-grid-engine test-wheel test-lowest lint benchmark \
   docs generated outputs tally clean
 
 study: $(VENV)/.product
@@ -15,6 +15,9 @@ test: $(VENV)/.tools
 
 test-docs: $(VENV)/.tools
 	$(BIN)/python -m pytest -q -n 2 --dist worksteal -m manual
+
+test-faults: $(VENV)/.tools
+	$(BIN)/python -m pytest -q -n 2 --dist worksteal -m "faults and not slow"
 
 test-slow: $(VENV)/.tools
 	$(BIN)/python -m pytest -q -n 2 -m slow

@@ -8,6 +8,8 @@ import time
 import psutil
 import pytest
 
+pytestmark = pytest.mark.faults
+
 OPTIONS = ("--workers", 2, "--batch-size", 5, "--no-figures")
 
 

@@ -5,6 +5,8 @@ import pytest
 
 import sim
 
+pytestmark = pytest.mark.faults
+
 
 def test_two_runs_on_one_folder(trial, launch):
     trial.hold_after(0)

@@ -9,6 +9,8 @@ from click.testing import CliRunner
 import sim
 from sim.cli import main
 
+pytestmark = pytest.mark.faults
+
 
 def ctrl_c(driver):
     """A terminal signals the whole foreground group."""
