@@ -26,8 +26,9 @@ def refresh(page: Path) -> None:
     with TemporaryDirectory() as folder:
         page.write_text(with_outputs(text, run_examples(page, Path(folder))), encoding="utf-8")
         for name in pictures:
-            drawn = max(Path(folder).rglob(name), key=lambda path: path.stat().st_mtime)
-            picture = Image.open(drawn).convert("RGB")
+            if len(drawn := list(Path(folder).rglob(name))) != 1:
+                sys.exit(f"The examples of {page.name} must draw {name} exactly once.")
+            picture = Image.open(drawn[0]).convert("RGB")
             picture.thumbnail((_WIDEST_PIXELS, 4 * _WIDEST_PIXELS), Image.Resampling.LANCZOS)
             small = picture.quantize(_COLOURS, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
             small.save(ROOT / "docs" / "images" / name, optimize=True)
