@@ -136,6 +136,7 @@ def _chebyshev_coefficients(series: Floats, center: float, bandwidth: int) -> Fl
     """
     from scipy import fft
 
+    from estimators.likelihood.tabulated.tables import chebyshev_nodes
     from estimators.model.filters import fractional_weights
 
     n = series.shape[1]
@@ -144,7 +145,7 @@ def _chebyshev_coefficients(series: Floats, center: float, bandwidth: int) -> Fl
         series = np.diff(series, prepend=0)
     # The coefficients vary like n^d; this many nodes interpolate that to about 1e-8.
     count = math.ceil(6.5 + 1.2 * math.log(n))
-    nodes = chebyshev.chebpts1(count)
+    nodes, to_chebyshev = chebyshev_nodes(count)
     size = fft.next_fast_len(2 * n - 1, real=True)
     values = np.empty((len(series), count, bandwidth), complex)
     # Work in pieces that stay in cache: all nodes of a few short series, or one of a long one.
@@ -153,12 +154,12 @@ def _chebyshev_coefficients(series: Floats, center: float, bandwidth: int) -> Fl
     transform = fft.rfft(series, size)[:, None]
     for node in range(0, count, together):
         some = slice(node, node + together)
-        gains = fft.rfft(fractional_weights(center - whole + nodes[some] / 2, n), size)
+        gains = fft.rfft(fractional_weights(center - whole + nodes[some], n), size)
         for start in range(0, len(series), step):
             rows = slice(start, start + step)
             filtered = fft.irfft(transform[rows] * gains, size, overwrite_x=True)[..., :n]
             values[rows, some] = fft.rfft(filtered)[..., 1 : bandwidth + 1]
-    return np.linalg.inv(chebyshev.chebvander(nodes, count - 1)) @ values.view(float)
+    return to_chebyshev.T @ values.view(float)
 
 
 def _shortest(options: ExactLocalWhittleOptions) -> int:

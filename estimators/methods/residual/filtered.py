@@ -73,13 +73,14 @@ class InterpolatedProducts:
     def __init__(self, series: Differenced, lags: int) -> None:
         from scipy import fft
 
+        from estimators.likelihood.tabulated.tables import chebyshev_nodes
         from estimators.model.filters import fractional_weights
 
         self._series, self._lags = series, lags
         count = math.ceil(10 + 2 * math.log(series.length))
-        nodes = chebyshev.chebpts1(count)
-        self._from_values = np.linalg.inv(chebyshev.chebvander(nodes, count - 1))
-        self._filters = fft.rfft(fractional_weights(nodes / 2, series.length), series.size)
+        nodes, to_chebyshev = chebyshev_nodes(count)
+        self._from_values = to_chebyshev.T
+        self._filters = fft.rfft(fractional_weights(nodes, series.length), series.size)
         self._coefficients = np.empty((len(series.transform), count, lags + 1))
         self._known = np.zeros(len(series.transform), bool)
 
