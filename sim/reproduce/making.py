@@ -76,6 +76,7 @@ def _make_all(parts: Sequence[tuple[str, Part]], work: Workspace) -> Iterator[Ma
     workers = CPU_COUNT if work.workers is None else work.workers
     apart = [pair for pair in parts if pair[1].in_background and workers > 1 and len(parts) > 1]
     with background_processes(max(workers, 1)) as pool:
+        # A copy of the workspace has none of the studies that this process goes on to read.
         running = {pool.submit(_made, *pair, replace(work)) for pair in apart}
         try:
             for pair in parts:
