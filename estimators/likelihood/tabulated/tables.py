@@ -15,6 +15,11 @@ import numpy as np
 from numpy.polynomial import chebyshev
 from scipy import fft
 
+from estimators.likelihood.tabulated.forms import (
+    decaying_exponentials,
+    form_weights,
+    transform_size,
+)
 from estimators.model.autocovariance import autocovariance
 from estimators.model.filters import orthonormal_polynomials
 from estimators.model.whitening import whiten_fractional
@@ -90,24 +95,14 @@ def squares_table(length: int, degrees: int, count: int) -> SquaresTable:
     """Build the table at `count` nodes, for the polynomials of degree below `degrees`."""
     polynomials, ends, symmetric = _bases(length, degrees)
     basis = np.vstack([polynomials, ends])
-    size = fft.next_fast_len(2 * length - 1, real=True)
-    # Weighted so that products of two rows sum to an inner product over all frequencies.
-    multiplicity = np.where(2 * np.arange(size // 2 + 1) % size == 0, 1, 2) / size
-    transformed = fft.rfft(ends, size)
-    first, second = np.triu_indices(len(ends))
-    same_symmetry = (first < symmetric) == (second < symmetric)
-    first, second = first[same_symmetry], second[same_symmetry]
-    weights, projections, log_determinant = [], [], []
+    diagonals, on_ends, projections, log_determinant = [], [], [], []
     for d in chebyshev_nodes(count)[0]:
         whitened, _, log_variance = whiten_fractional(basis, d)
         factor = np.linalg.cholesky(whitened @ whitened.T).T
         # Residuals sum to zero, so a constant may be taken out; near d = -0.5 it is large.
         inverse = autocovariance(length, -d)
-        inverse -= inverse[-1]
-        spectrum = (2 * fft.rfft(inverse, size).real - inverse[0]) * multiplicity
-        toeplitz = (transformed * spectrum).view(float) @ transformed.view(float).T
-        correction = factor[degrees:, degrees:].T @ factor[degrees:, degrees:] - toeplitz
-        weights.append(np.r_[spectrum, correction[first, second] * (2 - (first == second))])
+        diagonals.append(inverse - inverse[-1])
+        on_ends.append(factor[degrees:, degrees:].T @ factor[degrees:, degrees:])
         projections.append(factor[:degrees].T)
         gains = 2 * np.log(np.diag(factor)[:degrees] * _binomial_norms(length, degrees))
         log_determinant.append(log_variance.sum() + np.r_[0, np.cumsum(gains)])
@@ -115,8 +110,8 @@ def squares_table(length: int, degrees: int, count: int) -> SquaresTable:
         polynomials,
         ends,
         symmetric,
-        size,
-        np.stack(weights, axis=-1),
+        transform_size(length),
+        form_weights(ends, symmetric, np.array(diagonals), np.array(on_ends)),
         np.stack(projections, axis=-1).reshape(len(basis), -1),
         np.stack(log_determinant, axis=-1),
     )
@@ -133,8 +128,7 @@ def _binomial_norms(length: int, degrees: int) -> Floats:
 def _bases(length: int, degrees: int) -> tuple[Floats, Floats, int]:
     """Return the `polynomials`, `ends` and `symmetric` of a `SquaresTable`."""
     polynomials = orthonormal_polynomials(length, degrees)
-    decay = np.exp(-np.outer(np.geomspace(0.5 / length, 40, 100), np.arange(length)))
-    decay /= np.linalg.norm(decay, axis=1, keepdims=True)
+    decay = decaying_exponentials(length)
     halves = []
     for sign in (1, -1):
         family = decay + sign * decay[:, ::-1]

@@ -49,3 +49,19 @@ def residual_products(series: Floats, rows: Integers, ar: Floats, ma: Floats, la
                 total += kept[t] * later[t]
             products[point, lag] = total / len(kept)
     return products
+
+
+@compiled
+def chebyshev_sums(coefficients: Floats, rows: Integers, x: Floats, count: int) -> Floats:
+    """Evaluate the first `count` Chebyshev series of each of ``coefficients[rows]`` at its x."""
+    sums, terms = np.empty((len(rows), count)), np.ones(coefficients.shape[2])
+    for point in range(len(rows)):
+        terms[1] = x[point]
+        for k in range(2, len(terms)):
+            terms[k] = 2 * x[point] * terms[k - 1] - terms[k - 2]
+        for i in range(count):
+            total = 0.0
+            for k in range(len(terms)):
+                total += coefficients[rows[point], i, k] * terms[k]
+            sums[point, i] = total
+    return sums

@@ -13,10 +13,10 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from estimators.batch import Batch
-from estimators.methods.residual.filtered import Differenced, InterpolatedProducts
+from estimators.methods.residual.filtered import Differenced
 from estimators.methods.residual.information import inverse
 from estimators.model.spectrum import log_difference_gain, polynomial_gain
-from estimators.optimize.coordinates import Space
+from estimators.optimize.coordinates import ModelParameters, Space
 from estimators.optimize.criterion import Criterion
 from estimators.optimize.modes import Modes, find_modes
 from estimators.optimize.reporting import wald_parameters
@@ -24,14 +24,17 @@ from estimators.optimize.starts import usual_starts
 from estimators.optimize.weights import log_widths
 from estimators.orders import ModeRule, OrderOptions
 from estimators.result import Estimates, Parameter, Status
-from estimators.support.arrays import Flags, Floats
+from estimators.support.arrays import Flags, Floats, Integers
 
 Loss = Callable[[Floats], Floats]
 """Maps the residuals' autocovariances, a row for each model, to about -2 loglik / n."""
 
-_LONGEST_INTERPOLATED = 2000
-# One table then serves Beran's estimator and Mayoral's, with any usual number of lags.
-_SHARED_LAGS = 10
+Products = Callable[[ModelParameters, Integers, int], Floats]
+"""Given models, their series and a last lag, the residuals' autocovariances up to that lag."""
+
+_LONGEST_TABULATED = 2000
+# One table serves Mayoral's estimator with any usual number of lags.
+_SHARED_LAGS, _MOST_TABULATED_LAGS = 10, 20
 
 
 class TruncatedOptions(OrderOptions):
@@ -67,6 +70,7 @@ class Piece:
 
     series: Differenced
     space: Space
+    mean_square: Criterion
     criterion: Criterion
 
 
@@ -147,18 +151,27 @@ def as_estimates(batch: Batch, space: Space, best: Solution, information: Floats
 def _pieces(batch: Batch, mean: str, space: Space, loss: Loss, lags: int) -> list[Piece]:
     def piece(m: int) -> Piece:
         series = batch.shared(("truncated", m, mean), lambda: Differenced.of(batch, m, mean))
-        source: Differenced | InterpolatedProducts = series
-        if len(space.names) == 1 and batch.n <= _LONGEST_INTERPOLATED:
-            most = max(lags, _SHARED_LAGS)
-            key = "interpolated products", m, mean, most
-            source = batch.shared(key, lambda: InterpolatedProducts(series, most))
+        squares, products = (_products(batch, series, mean, space, last) for last in (0, lags))
         return Piece(
             series,
             replace(space, d_min=max(space.d_min, m - 0.5), d_max=min(space.d_max, m + 0.5)),
-            lambda models, rows: -batch.n / 2 * loss(source.products(models, rows, lags)),
+            lambda models, rows: squares(models, rows, 0)[:, 0],
+            lambda models, rows: -batch.n / 2 * loss(products(models, rows, lags)),
         )
 
     return [piece(m) for m in range(math.floor(space.d_min + 0.5), math.ceil(space.d_max + 0.5))]
+
+
+def _products(batch: Batch, series: Differenced, mean: str, space: Space, lags: int) -> Products:
+    """Use a table where there is one. A single detailed fit would not repay making it."""
+    from estimators.methods.residual.tabulated import TabulatedProducts
+
+    too_large = batch.n > _LONGEST_TABULATED or lags > _MOST_TABULATED_LAGS
+    if len(space.names) > 1 or batch.detailed or too_large:
+        return series.products
+    most = lags and max(lags, _SHARED_LAGS)
+    key = "tabulated products", series.m, mean, most
+    return batch.shared(key, lambda: TabulatedProducts(series, most)).products
 
 
 def _screened_starts(batch: Batch, pieces: list[Piece]) -> list[Floats]:
@@ -167,7 +180,7 @@ def _screened_starts(batch: Batch, pieces: list[Piece]) -> list[Floats]:
     rows = np.repeat(np.arange(batch.size), 3)
     values = np.array(
         [
-            piece.series.products(piece.space.expand(np.tile(grid, batch.size)[:, None]), rows, 0)
+            piece.mean_square(piece.space.expand(np.tile(grid, batch.size)[:, None]), rows)
             for piece, grid in zip(pieces, grids, strict=True)
         ]
     ).reshape(len(pieces), batch.size, 3)
@@ -203,7 +216,7 @@ def _choose(pieces: list[Piece], starts: list[Floats], rule: ModeRule) -> Soluti
     mean_square, unit_root = np.zeros(len(d)), np.zeros(len(d), bool)
     for piece, _ in searched:
         rows = np.flatnonzero((taken == piece.series.m) & np.isfinite(best[:, 0]))
-        mean_square[rows] = piece.series.products(piece.space.expand(best[rows]), rows, 0)[:, 0]
+        mean_square[rows] = piece.mean_square(piece.space.expand(best[rows]), rows)
         unit_root[rows] = piece.space.near_unit_root(piece.space.points(best[rows]))
     return Solution(
         best,

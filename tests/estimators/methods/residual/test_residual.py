@@ -5,9 +5,9 @@ import pytest
 from scipy import optimize, signal, special
 
 import estimators
-from estimators.batch import Batch
-from estimators.methods.residual.filtered import Differenced, InterpolatedProducts
+from estimators.methods.residual.filtered import Differenced
 from estimators.methods.residual.information import fisher_information
+from estimators.methods.residual.tabulated import TabulatedProducts
 from estimators.optimize.coordinates import Space
 from estimators.simulation.process import Process
 from estimators.simulation.sampling import sample
@@ -57,6 +57,8 @@ def test_mayoral_minimises_the_squared_autocorrelations(d, mean):
     fit = estimators.fit(y, "mayoral", lags=5, mean=mean)
     best = lowest(lambda d: distance(residuals(y, d, mean=mean)), d - 0.4, d + 0.4)
     assert fit.d == pytest.approx(best, abs=1e-6)
+    tabulated = estimators.fit_many([y], "mayoral", lags=5, mean=mean)
+    assert tabulated["d_hat"][0] == pytest.approx(best, abs=1e-6)
     assert fit.se == pytest.approx((200 * sum(1 / k**2 for k in range(1, 6))) ** -0.5)
 
 
@@ -113,13 +115,14 @@ def test_too_few_lags_are_refused():
         estimators.fit(np.arange(50.0), "mayoral", p=2, lags=2)
 
 
-@pytest.mark.parametrize("n", [15, 2000])
-@pytest.mark.parametrize("m", [-1, 0, 1])
-def test_the_interpolated_autocovariances_are_those_of_the_filter(n, m):
+@pytest.mark.parametrize(("n", "lags"), [(13, 20), (15, 10), (100, 20), (500, 0), (2000, 10)])
+def test_the_tabulated_autocovariances_are_those_of_the_filter(n, lags):
     rng = np.random.default_rng(n)
-    series = Differenced.of(Batch(rng.standard_normal((3, n)).cumsum(axis=1)), m, "unknown")
-    d = m + np.r_[-0.5, 0.5, rng.uniform(-0.5, 0.5, 10)]
-    arguments = Space(-2, 2).expand(d[:, None]), np.arange(12) % 3, 4
+    noise = rng.standard_normal(n + 2)
+    values = np.array([np.diff(noise, 2), noise[2:], 1000 + noise[2:], noise[2:].cumsum().cumsum()])
+    series = Differenced(1, values)
+    d = np.repeat(1 + np.r_[-0.5, 0.5, rng.uniform(-0.5, 0.5, 8)], 4)
+    arguments = Space(-2, 2).expand(d[:, None]), np.arange(40) % 4, min(lags, n)
     direct = series.products(*arguments)
-    error = InterpolatedProducts(series, 10).products(*arguments) - direct
+    error = TabulatedProducts(series, lags).products(*arguments) - direct
     assert (abs(error) < 1e-8 * direct[:, :1]).all()
