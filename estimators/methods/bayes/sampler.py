@@ -12,7 +12,7 @@ from estimators.methods.bayes.moves.jumps import BirthAndDeath, CommonFactor
 from estimators.methods.bayes.options import BayesOptions
 from estimators.methods.bayes.space import MemoryBox, ScalePrior
 from estimators.methods.bayes.starts import starts
-from estimators.methods.bayes.targets.approximate import TruncatedFilter
+from estimators.methods.bayes.targets.approximate import Filter, TabulatedFilter, TruncatedFilter
 from estimators.methods.bayes.targets.families import FAMILIES
 from estimators.methods.bayes.targets.gaussian import GaussianTarget
 from estimators.methods.bayes.targets.heavy_tails import HeavyTailedTarget
@@ -81,24 +81,27 @@ def start(series: Floats, options: BayesOptions, prior: ScalePrior, variates: Va
     jumps = cycle([kind(space, n, variates) for kind in kinds])
 
     family, presample = FAMILIES[options.innovations], None
-    if not options.tabulated:
-        series = np.repeat(series, options.chains, axis=0)
-    if options.presample == "updated":
-        series = np.hstack([np.zeros_like(series), series])
+    for_chains = series if options.tabulated else np.repeat(series, options.chains, axis=0)
+    ar_filter: Filter
     target: Target
     if options.likelihood == "exact":
         from estimators.methods.bayes.targets.exact import exact_statistics
 
-        statistics = exact_statistics(space, series)
+        statistics = exact_statistics(space, for_chains)
     else:
-        ar_filter = TruncatedFilter(space, series, n)
-        statistics = ar_filter.statistics
         if options.presample == "updated":
+            for_chains = np.hstack([np.zeros_like(for_chains), for_chains])
+            ar_filter = TruncatedFilter(space, for_chains, n)
             presample = Presample(ar_filter, family, variates)
+        elif options.period or options.tabulated:
+            ar_filter = TruncatedFilter(space, for_chains, n)
+        else:
+            ar_filter = TabulatedFilter(space, series, options.chains)
+        statistics = ar_filter.statistics
     if options.tabulated:
         statistics = tabulate(statistics, size, options.chains, options.likelihood == "exact")
     if options.innovations == "gaussian":
-        target = GaussianTarget(statistics, series.shape[1], prior, points, variates)
+        target = GaussianTarget(statistics, for_chains.shape[1], prior, points, variates)
     else:
         target = HeavyTailedTarget(ar_filter, family, prior, points, variates)
     return Sampler(options, space, variates, memory, target, jumps, presample)

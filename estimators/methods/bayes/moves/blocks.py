@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from estimators.methods.bayes.moves.kernels import adopt, displace, possible_chains
 from estimators.methods.bayes.moves.tuning import Mixture, first_roots, tuned_roots
 from estimators.methods.bayes.space import Box
 from estimators.methods.bayes.variates import Variates
@@ -29,7 +30,6 @@ class Block:
         self.space, self.points, self.models = space, points, models
         self.roots = first_roots(space.active, guessed_sd)
         self.mixture: Mixture | None = None
-        self._series = np.arange(variates.total_chains) // variates.per_series
         self._shape = (len(variates.generators), variates.per_series)
         self._normals = variates.normals(points.shape[1])
         self._uniforms = variates.uniforms()
@@ -44,11 +44,11 @@ class Block:
         # Steps of random length suit every part of a posterior whose curvature varies, and let the
         # pilot run recover from a poor guess.
         stretch = np.exp(next(self._log_stretch) * (0.6 if self.mixture else 1.3))
-        normal = next(self._normals) * (stretch * self._best_scale[self.models])[:, None]
-        step = np.vecdot(self.roots[self._series, self.models], normal[:, None, :])
-        self.propose(accept, self.points + step, self.models, 0.0)
+        normals, scales = next(self._normals), stretch * self._best_scale[self.models]
+        points = displace(self.points, self.roots, self.models, normals, scales)
+        self.propose(accept, points, self.models, 0.0)
         if mixture := self.mixture:
-            points, models = mixture.draw(self._series, next(self._uniforms), next(self._normals))
+            points, models = mixture.draw(next(self._uniforms), next(self._normals))
             ratio = mixture.density(self.points, self.models) / mixture.density(points, models)
             self.propose(accept, points, models, np.log(ratio))
 
@@ -59,11 +59,10 @@ class Block:
         space = self.space
         log_ratio += space.log_prior(points, models) - space.log_prior(self.points, self.models)
         threshold = next(self._log_uniforms) - log_ratio
-        inside = ((points > space.lower) & (points < space.upper)).all(axis=1)
-        chains = (inside & (threshold < np.inf)).nonzero()[0]
+        chains = possible_chains(points, threshold, space.lower, space.upper)
         if len(chains):
-            chains = chains[accept(points[chains], chains, threshold[chains])]
-            self.points[chains], self.models[chains] = points[chains], models[chains]
+            accepted = accept(points.take(chains, axis=0), chains, threshold[chains])
+            adopt(self.points, self.models, points, models, chains, accepted)
 
     def remember(self) -> None:
         """Keep the present state for the next `tune`."""

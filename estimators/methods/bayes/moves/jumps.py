@@ -5,10 +5,11 @@ import math
 import numpy as np
 
 from estimators.methods.bayes.moves.blocks import Acceptor, Block
+from estimators.methods.bayes.partials import contract, expand
 from estimators.methods.bayes.space import MemoryBox
 from estimators.methods.bayes.variates import Variates
-from estimators.model.polynomials import from_partial, inverse_roots, to_partial
 from estimators.support.arrays import Flags, Floats, Integers
+from estimators.support.compiled import compiled
 
 
 class BirthAndDeath:
@@ -19,24 +20,49 @@ class BirthAndDeath:
     """
 
     def __init__(self, space: MemoryBox, n: int, variates: Variates) -> None:
-        self._active = space.active
         adjacent = abs(space.orders[:, None] - space.orders).sum(axis=2) == 1
-        self._neighbours = np.argsort(~adjacent, axis=1, kind="stable")
-        self._counts = adjacent.sum(axis=1)
-        self._sd = 1.5 / math.sqrt(n)
+        neighbours = np.argsort(~adjacent, axis=1, kind="stable")
+        self._layout = space.active, neighbours, adjacent.sum(axis=1), 1.5 / math.sqrt(n)
         self._uniforms, self._normals = variates.uniforms(3), variates.normals()
 
     def move(self, block: Block, accept: Acceptor) -> None:
-        pick, coin, uniform = next(self._uniforms).T
-        old, counts = block.models, self._counts
-        new = self._neighbours[old, (pick * counts[old]).astype(np.intp)]
-        change = self._active[new].astype(float) - self._active[old]
-        born = np.where(coin < 0.5, 2 * uniform - 1, self._sd * next(self._normals))
-        direction = change.sum(axis=1)
-        value = np.where(direction > 0, born, -np.vecdot(change, block.points))
-        normal = np.exp(-0.5 * (value / self._sd) ** 2) / (self._sd * math.sqrt(2 * math.pi))
-        log_ratio = np.log(counts[old] / counts[new]) - direction * np.log(0.25 + 0.5 * normal)
-        block.propose(accept, block.points + change * value[:, None], new, log_ratio)
+        uniforms, normals = next(self._uniforms), next(self._normals)
+        proposal = _add_or_drop(block.points, block.models, uniforms, normals, *self._layout)
+        block.propose(accept, *proposal)
+
+
+@compiled
+def _add_or_drop(
+    points: Floats,
+    models: Integers,
+    uniforms: Floats,
+    normals: Floats,
+    active: Flags,
+    neighbours: Integers,
+    counts: Integers,
+    sd: float,
+) -> tuple[Floats, Integers, Floats]:
+    """Return each chain's proposed point and model, and the log ratio of the proposals.
+
+    The first `counts` of a model's `neighbours` differ from it by one term.
+    """
+    points, models, log_ratio = points.copy(), models.copy(), np.empty(len(models))
+    for chain in range(len(models)):
+        pick, coin, uniform = uniforms[chain, 0], uniforms[chain, 1], uniforms[chain, 2]
+        old = models[chain]
+        models[chain] = new = neighbours[old, int(pick * counts[old])]
+        place = 0
+        while active[new, place] == active[old, place]:
+            place += 1
+        birth = active[new, place]
+        if birth:
+            points[chain, place] = value = 2 * uniform - 1 if coin < 0.5 else sd * normals[chain]
+        else:
+            points[chain, place], value = 0.0, points[chain, place]
+        normal = math.exp(-0.5 * (value / sd) ** 2) / (sd * math.sqrt(2 * math.pi))
+        density = 0.25 + 0.5 * normal
+        log_ratio[chain] = math.log(counts[old] / counts[new] * (1 / density if birth else density))
+    return points, models, log_ratio
 
 
 class CommonFactor:
@@ -47,75 +73,121 @@ class CommonFactor:
     """
 
     def __init__(self, space: MemoryBox, n: int, variates: Variates) -> None:
-        self._space, self._n = space, n
+        self._n, self._orders = n, space.orders
+        self._edges = np.array([space.ar.start, space.ma.start, space.ma.stop])
         self._uniforms = variates.uniforms(3)
-        self._highest = space.orders.max(axis=0)
 
     def move(self, block: Block, accept: Acceptor) -> None:
-        space = self._space
-        coin, first, second = next(self._uniforms).T
-        birth = coin < 0.5
-        smaller = space.orders[block.models] - ~birth[:, None]
-        possible = ((smaller >= 0) & (smaller < self._highest)).all(axis=1)
-        ar, ma = from_partial(block.points[:, space.ar]), from_partial(block.points[:, space.ma])
-
-        r = 2 * first - 1
-        s = r + self._width(r) * np.tan(np.pi * (second - 0.5))
-        for chain in np.flatnonzero(possible & ~birth):
-            r[chain] = _real_root(ar[chain, : smaller[chain, 0] + 1], first[chain])
-            s[chain] = _real_root(ma[chain, : smaller[chain, 1] + 1], second[chain])
-
-        # The log ratio for a birth: r is uniform, s is Cauchy, and a death picks any two roots.
-        width = self._width(r)
-        log_ratio = np.log(2 * np.pi * (width + (s - r) ** 2 / width) / (smaller + 1).prod(axis=1))
-        points = block.points.copy()
-        for place, old, root, order in zip(
-            (space.ar, space.ma), (ar, ma), (r, s), smaller.T, strict=True
-        ):
-            new, log_jacobian = _change_factor(old, root, order, birth)
-            points[:, place] = to_partial(new)
-            volumes = _log_volume(block.points[:, place]) - _log_volume(points[:, place])
-            log_ratio += log_jacobian + np.where(birth, volumes, -volumes)
-        direction = np.where(birth, 1, -1)
+        uniforms, orders = next(self._uniforms), self._orders[block.models]
+        dying, companions = _companions(block.points, orders, uniforms, self._edges)
+        roots = np.full(orders.shape, np.nan)
+        if len(dying):
+            inverse_roots = np.linalg.eigvals(companions).astype(complex)
+            _pick_real_roots(roots, dying, inverse_roots, orders, uniforms)
+        points, steps, log_ratio = _change_factors(
+            block.points, orders, uniforms, roots, self._edges, self._n
+        )
         # Models are in the order of p, then q.
-        models = block.models + possible * direction * (self._highest[1] + 2)
-        block.propose(accept, points, models, np.where(possible, direction * log_ratio, -np.inf))
-
-    def _width(self, r: Floats) -> Floats:
-        """One and a half posterior standard deviations of s, given r."""
-        return 1.5 * np.sqrt((1 - r * r) / self._n)
+        block.propose(accept, points, block.models + steps * (self._orders[-1, 1] + 2), log_ratio)
 
 
-def _real_root(coefficients: Floats, uniform: float) -> float:
-    """Pick an inverse root at random. Return NaN, which is rejected, if it is complex."""
-    if len(coefficients) == 1:
-        return float(coefficients[0])
-    root = inverse_roots(coefficients)[int(uniform * len(coefficients))]
-    return math.nan if root.imag else float(root.real)
+@compiled
+def _companions(
+    points: Floats, orders: Integers, uniforms: Floats, edges: Integers
+) -> tuple[Integers, Floats]:
+    """Find the chains that are to lose a pair of factors, and their AR and MA companion matrices.
 
-
-def _change_factor(
-    coefficients: Floats, root: Floats, order: Integers, birth: Flags
-) -> tuple[Floats, Floats]:
-    """Multiply ``1 - c1 B - ...`` by ``1 - root B``, or divide; `order` is without that factor.
-
-    Also gives the log Jacobian of the multiplication, the product of the root's distances from
-    the other inverse roots.
+    The two kinds of partial autocorrelation lie between the `edges`. The matrices are padded with
+    zeros, so their eigenvalues are the inverse roots and some zeros.
     """
-    old = np.c_[np.ones(len(root)), -coefficients]
-    new = old.copy()
-    for k in range(1, old.shape[1]):
-        new[:, k] += root * np.where(birth, -old[:, k - 1], new[:, k - 1])
-    power = order[:, None] - np.arange(old.shape[1])
-    new[~birth[:, None] & (power < 0)] = 0
-    without = np.where(birth[:, None], old, new)
-    return 0.0 - new[:, 1:], np.log(abs(np.vecdot(without, root[:, None] ** np.maximum(power, 0))))
+    dying, count, size = np.empty(len(points), np.intp), 0, 0
+    for chain in range(len(points)):
+        if uniforms[chain, 0] >= 0.5 and min(orders[chain, 0], orders[chain, 1]) > 0:
+            dying[count], count = chain, count + 1
+            size = max(size, orders[chain, 0], orders[chain, 1])
+    matrices = np.zeros((count, 2, size, size))
+    for i in range(count):
+        for kind in range(2):
+            order = orders[dying[i], kind]
+            for lag in range(order):
+                matrices[i, kind, 0, lag] = points[dying[i], edges[kind] + lag]
+                if lag:
+                    matrices[i, kind, lag, lag - 1] = 1.0
+            expand(matrices[i, kind, 0])
+    return dying[:count], matrices
 
 
-def _log_volume(partial: Floats) -> Floats:
-    """Return the log Jacobian of `from_partial`: it is block triangular, a block a step."""
-    k = np.arange(partial.shape[1])
-    volume: Floats = np.vecdot(np.log1p(-partial), (k + 1) // 2) + np.vecdot(
-        np.log1p(partial), k // 2
-    )
+@compiled
+def _pick_real_roots(
+    picked: Floats, dying: Integers, roots: np.ndarray, orders: Integers, uniforms: Floats
+) -> None:
+    """Pick an inverse root of each polynomial at random, by its rank in size, if it is real."""
+    for i, chain in enumerate(dying):
+        for kind in range(2):
+            wanted = int(uniforms[chain, 1 + kind] * orders[chain, kind])
+            for root in roots[i, kind]:
+                rank = 0
+                for other in roots[i, kind]:
+                    rank += abs(other) > abs(root)
+                if rank == wanted and root.imag == 0:
+                    picked[chain, kind] = root.real
+
+
+@compiled
+def _change_factors(
+    points: Floats, orders: Integers, uniforms: Floats, roots: Floats, edges: Integers, n: int
+) -> tuple[Floats, Integers, Floats]:
+    """Return each chain's proposed point, the change in both its orders, and the log ratio.
+
+    A death takes out the `roots`, and is impossible where one is NaN.
+    """
+    points, steps = points.copy(), np.zeros(len(points), np.intp)
+    log_ratio = np.full(len(points), -np.inf)
+    for chain in range(len(points)):
+        p, q = orders[chain, 0], orders[chain, 1]
+        birth = uniforms[chain, 0] < 0.5
+        r = 2 * uniforms[chain, 1] - 1 if birth else roots[chain, 0]
+        # One and a half posterior standard deviations of s, given r.
+        width = 1.5 * math.sqrt((1 - r * r) / n)
+        s = r + width * math.tan(math.pi * (uniforms[chain, 2] - 0.5)) if birth else roots[chain, 1]
+        if math.isnan(r + s) or (birth and (p == edges[1] - edges[0] or q == edges[2] - edges[1])):
+            continue
+        p, q = p + birth, q + birth
+        ar, ma = points[chain, edges[0] : edges[0] + p], points[chain, edges[1] : edges[1] + q]
+        # The log ratio for a birth: r is uniform, s is Cauchy, and a death picks any two roots.
+        ratio = math.log(2 * math.pi * (width + (s - r) ** 2 / width) / (p * q))
+        ratio += _change_factor(ar, r, birth) + _change_factor(ma, s, birth)
+        steps[chain] = 1 if birth else -1
+        log_ratio[chain] = steps[chain] * ratio
+    return points, steps, log_ratio
+
+
+@compiled
+def _change_factor(partial: Floats, root: float, birth: bool) -> float:
+    """Multiply a polynomial by ``1 - root B``, or divide it, in its partial autocorrelations.
+
+    `partial` has the length of the longer polynomial. Return the log Jacobian of the
+    multiplication. That of the coefficients is the product of the root's distances from the other
+    inverse roots, which is the shorter polynomial, reversed, at the root.
+    """
+    before = _log_volume(partial)
+    expand(partial)
+    shorter, distances = -1.0, 1.0
+    for k in range(len(partial) - 1):
+        old = partial[k]
+        partial[k] += -root * shorter if birth else root * shorter
+        shorter = old if birth else partial[k]
+        distances = distances * root - shorter
+    partial[-1] = -root * shorter if birth else 0.0
+    contract(partial)
+    volumes = before - _log_volume(partial)
+    return math.log(abs(distances)) + (volumes if birth else -volumes)
+
+
+@compiled
+def _log_volume(partial: Floats) -> float:
+    """Return the log Jacobian of `expand`: it is block triangular, a block a step."""
+    volume = 0.0
+    for k in range(1, len(partial)):
+        volume += (k + 1) // 2 * math.log1p(-partial[k]) + k // 2 * math.log1p(partial[k])
     return volume

@@ -8,6 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
+from estimators.methods.bayes.moves.kernels import displace, log_components
 from estimators.support.arrays import Flags, Floats, Integers
 
 # The width of each normal in a `Mixture`, in posterior standard deviations.
@@ -70,11 +71,13 @@ class Mixture:
         """Build the mixture from the arguments and the result of `tuned_roots`."""
         series, chains, steps, k = points.shape
         picks = np.linspace(0, chains * steps - 1, min(32 * k, 256)).astype(int)
-        centres = points.reshape(series, -1, k)[:, picks]
-        return cls(centres, models.reshape(series, -1)[:, picks], _BANDWIDTH * roots, active)
+        centres = points.reshape(series, -1, k).take(picks, axis=1)
+        models = models.reshape(series, -1).take(picks, axis=1)
+        return cls(centres, models, _BANDWIDTH * roots, active)
 
     @cached_property
-    def _whitening(self) -> tuple[Floats, Floats, Floats, Integers]:
+    def _whitening(self) -> tuple[Floats, Floats, Floats]:
+        """The arguments of `log_components` that describe the normals."""
         roots = self.roots + ~self.active[..., None] * np.eye(self.active.shape[1])
         inverse = np.asarray(np.linalg.inv(roots), float)
         log_height = -np.log(np.diagonal(roots, axis1=2, axis2=3)).sum(axis=2)
@@ -82,23 +85,17 @@ class Mixture:
         series = np.arange(len(roots))[:, None]
         centres = np.vecdot(inverse[series, self.models], self.centres[:, :, None, :])
         offsets = log_height[series, self.models] - np.vecdot(centres, centres) / 2
-        return inverse, centres.transpose(0, 2, 1).copy(), offsets[:, None, :], series
+        return inverse, centres.transpose(0, 2, 1).copy(), offsets
 
-    def draw(self, series: Integers, uniform: Floats, normal: Floats) -> tuple[Floats, Integers]:
+    def draw(self, uniform: Floats, normal: Floats) -> tuple[Floats, Integers]:
         """Draw a point and a model for each chain."""
-        part = (uniform * self.models.shape[1]).astype(np.intp)
-        models = self.models[series, part]
-        offset = np.vecdot(self.roots[series, models], normal[:, None, :])
-        return self.centres[series, part] + offset, models
+        series, parts, k = self.centres.shape
+        part = (uniform * parts).astype(np.intp)
+        part += np.arange(0, series * parts, parts).repeat(len(part) // series)
+        centres, models = self.centres.reshape(-1, k).take(part, axis=0), self.models.take(part)
+        return displace(centres, self.roots, models, normal, np.ones(len(part))), models
 
     def density(self, points: Floats, models: Integers) -> Floats:
         """Return the density at each chain's point, times the number of components."""
-        inverse, centres, offsets, series = self._whitening
-        models = models.reshape(len(series), -1)
-        white = np.vecdot(inverse[series, models], points.reshape(*models.shape, 1, -1))
-        exponent = white @ centres
-        exponent += offsets
-        exponent -= np.vecdot(white, white)[..., None] / 2
-        if len(self.active) > 1:
-            exponent[models[..., None] != self.models[:, None, :]] = -np.inf
-        return np.exp(exponent, out=exponent).sum(axis=2).ravel()
+        logs = log_components(points, models, *self._whitening, self.models)
+        return np.einsum("ij->i", np.exp(logs, out=logs))

@@ -1,21 +1,72 @@
 """The approximate likelihood's filter: the AR(infinity) form cut at n lags (Graves et al., 2.2)."""
 
 import math
+from abc import ABC, abstractmethod
 
 import numpy as np
 from scipy.fft import next_fast_len
 
 from estimators.methods.bayes.space import MemoryBox
-from estimators.methods.bayes.targets.weights import fill_weights
+from estimators.methods.bayes.targets.tabulation import table_in_d
+from estimators.methods.bayes.targets.weights import fill_weights, filter_from_table
+from estimators.model.filters import fractional_difference
 from estimators.support.arrays import Floats, Integers
+from estimators.support.compiled import compiled
 
 
-class TruncatedFilter:
-    """Filters each chain's series by FFT, taking the values before it as zero.
+class Filter(ABC):
+    """Filters each chain's series of some `length`, taking the values before it as zero.
 
     The innovations are ``filtered - total * mean``, where total is the sum of the weights. Given
     centred series, this holds the pre-sample values at the sample mean.
     """
+
+    length: int
+
+    @abstractmethod
+    def apply(self, points: Floats, chains: Integers) -> tuple[Floats, Floats]:
+        """Return those chains' filtered series, which the next call overwrites, and the totals."""
+
+    def statistics(self, points: Floats, chains: Integers) -> Floats:
+        """Compute the sufficient statistics that `GaussianTarget` takes."""
+        return _statistics(*self.apply(points, chains))
+
+
+@compiled
+def _statistics(filtered: Floats, totals: Floats) -> Floats:
+    out = np.zeros((len(filtered), 4))
+    for row in range(len(filtered)):
+        total, plain, squares = totals[row % len(totals)], 0.0, 0.0
+        values = np.ascontiguousarray(filtered[row])
+        for t in range(len(values)):
+            plain += values[t]
+            squares += values[t] ** 2
+        out[row, 0], out[row, 1], out[row, 2] = filtered.shape[1] * total**2, total * plain, squares
+    return out
+
+
+class TabulatedFilter(Filter):
+    """Interpolates the fractional differences of a fixed series, and then applies the ARMA terms.
+
+    A proposal takes O(n) time. It does not do for seasonal memory.
+    """
+
+    def __init__(self, space: MemoryBox, series: Floats, per_series: int) -> None:
+        """Each row of `series` is that of `per_series` chains."""
+        self._space, self._per_series = space, per_series
+        self.length = series.shape[1]
+        self._table = table_in_d(lambda d: fractional_difference(series, d), *series.shape)
+        self._filtered = np.empty((len(series) * per_series, self.length + 1))
+
+    def apply(self, points: Floats, chains: Integers) -> tuple[Floats, Floats]:
+        ar, ma = points[:, self._space.ar].copy(), points[:, self._space.ma].copy()
+        series, d = chains // self._per_series, points[:, 0].copy()
+        totals = filter_from_table(self._table, series, d, ar, ma, self._filtered)
+        return self._filtered[: len(chains), :-1], totals
+
+
+class TruncatedFilter(Filter):
+    """Convolves any series with any model's weights up to a lag, by FFT."""
 
     def __init__(self, space: MemoryBox, series: Floats, lags: int) -> None:
         """`series` has a row for each chain."""
@@ -47,19 +98,10 @@ class TruncatedFilter:
         return out
 
     def apply(self, points: Floats, chains: Integers) -> tuple[Floats, Floats]:
-        """Return those chains' filtered series, which the next call overwrites, and the totals."""
-        spectrum, transform = self._spectra[:, : len(chains)]
+        """One point may stand for all the chains, and there is then one total."""
+        spectrum, product = self._spectra[0, : len(points)], self._spectra[1, : len(chains)]
         np.fft.rfft(self._padded_weights(points, False), out=spectrum)
-        total = spectrum[:, 0].real.copy()
-        spectrum *= self._transform.take(chains, axis=0, out=transform, mode="clip")
-        filtered = np.fft.irfft(spectrum, self._size, out=self._filtered[: len(chains)])
-        return filtered[:, : self.length], total
-
-    def statistics(self, points: Floats, chains: Integers) -> Floats:
-        """Compute the sufficient statistics that `GaussianTarget` takes."""
-        filtered, total = self.apply(points, chains)
-        out = np.zeros((len(chains), 4))
-        out[:, 0] = self.length * total**2
-        out[:, 1] = total * filtered.sum(axis=1)
-        out[:, 2] = np.vecdot(filtered, filtered)
-        return out
+        self._transform.take(chains, axis=0, out=product, mode="clip")
+        product *= spectrum
+        filtered = np.fft.irfft(product, self._size, out=self._filtered[: len(chains)])
+        return filtered[:, : self.length], spectrum[:, 0].real.copy()

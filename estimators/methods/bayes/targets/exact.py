@@ -55,4 +55,4 @@ def _covariances(space: MemoryBox, n: int, point: Floats, ar: Floats, ma: Floats
 def _products(whitened: Floats, log_variance: Floats) -> Floats:
     ones, series = whitened[:, 0], whitened[:, 1]
     products = np.vecdot(ones, ones), np.vecdot(ones, series), np.vecdot(series, series)
-    return np.stack([*products, log_variance.sum(axis=1)], axis=1)
+    return np.stack(np.broadcast_arrays(*products, log_variance.sum(axis=1)), axis=1)

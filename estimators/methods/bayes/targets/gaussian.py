@@ -1,5 +1,6 @@
 """The posterior under Gaussian innovations: Gibbs steps for the mean and the scale."""
 
+import math
 from collections.abc import Callable
 
 import numpy as np
@@ -8,9 +9,11 @@ from estimators.methods.bayes.moves.blocks import Block
 from estimators.methods.bayes.space import ScalePrior
 from estimators.methods.bayes.variates import Variates
 from estimators.support.arrays import Flags, Floats, Integers
+from estimators.support.compiled import compiled
 
 # Given (points, their chains), rows (1'R^-1 1, 1'R^-1 x, x'R^-1 x, log |R|), where x is the chain's
-# series and R its covariance at unit innovation variance. NaN where there is no likelihood.
+# series and R its covariance at unit innovation variance. NaN where there is no likelihood. With d
+# alone, one point may stand for all the chains.
 Statistics = Callable[[Floats, Integers], Floats]
 
 
@@ -23,8 +26,8 @@ class GaussianTarget:
     def __init__(
         self, statistics: Statistics, n: int, prior: ScalePrior, points: Floats, variates: Variates
     ) -> None:
-        self._statistics, self._prior = statistics, prior
-        self._prior_variance = prior.mean_sd**2
+        self._statistics, self._rate = statistics, prior.rate
+        self._mean_prior = prior.mean, prior.mean_sd**2
         self._normals = variates.normals()
         shape = prior.shape + n / 2
         self._gammas = variates.stream(
@@ -35,39 +38,74 @@ class GaussianTarget:
         self._mean = np.zeros(len(points))
         self._variance = (prior.rate + self._present[:, 2] / 2) / shape
         self.blocks: list[Block] = []
-        self.reset(points)
 
     def reset(self, points: Floats) -> None:
         self._present = self._statistics(points, self._chains)
-        self._loglik = self._marginal(self._present, slice(None))
-
-    def _marginal(self, statistics: Floats, chains: Integers | slice) -> Floats:
-        """Return the log-likelihood given sigma, up to a term in sigma alone."""
-        ones, cross, squares, log_determinant = statistics.T
-        variance = self._variance[chains]
-        best = cross / ones
-        mean_variance = variance / ones + self._prior_variance[chains]
-        deviance = (
-            (squares - cross * best) / variance + log_determinant + np.log(mean_variance * ones)
-        )
-        return -0.5 * (deviance + (best - self._prior.mean[chains]) ** 2 / mean_variance)
 
     def accept(self, points: Floats, chains: Integers, threshold: Floats) -> Flags:
-        statistics = self._statistics(points, chains)
-        loglik = self._marginal(statistics, chains)
-        accepted = loglik - self._loglik[chains] > threshold
-        chains = chains[accepted]
-        self._present[chains], self._loglik[chains] = statistics[accepted], loglik[accepted]
-        return accepted
+        proposed = self._statistics(points, chains)
+        return _accept(
+            self._present, proposed, chains, threshold, self._variance, *self._mean_prior
+        )
 
     def update(self) -> None:
-        ones, cross, squares, _ = self._present.T
-        precision = ones / self._variance + 1 / self._prior_variance
-        centre = (cross / self._variance + self._prior.mean / self._prior_variance) / precision
-        self._mean = centre + next(self._normals) / np.sqrt(precision)
-        residual = squares - self._mean * (2 * cross - self._mean * ones)
-        self._variance = (self._prior.rate + residual / 2) / next(self._gammas)
-        self._loglik = self._marginal(self._present, slice(None))
+        variates = next(self._normals), next(self._gammas)
+        _gibbs(self._mean, self._variance, self._present, *self._mean_prior, self._rate, *variates)
 
     def state(self) -> tuple[Floats, Floats, Floats]:
         return self._mean, np.sqrt(self._variance), np.full(len(self._mean), np.nan)
+
+
+@compiled
+def _accept(
+    present: Floats,
+    proposed: Floats,
+    chains: Integers,
+    threshold: Floats,
+    variance: Floats,
+    prior_mean: Floats,
+    prior_variance: Floats,
+) -> Flags:
+    """Accept or reject the `proposed` statistics of some chains, and put them in `present`."""
+    accepted = np.empty(len(chains), np.bool_)
+    for row, chain in enumerate(chains):
+        given = variance[chain], prior_mean[chain], prior_variance[chain]
+        gain = _marginal(proposed, row, *given) - _marginal(present, chain, *given)
+        accepted[row] = gain > threshold[row]
+        if accepted[row]:
+            for i in range(4):
+                present[chain, i] = proposed[row, i]
+    return accepted
+
+
+@compiled
+def _marginal(
+    statistics: Floats, row: int, variance: float, prior_mean: float, prior_variance: float
+) -> float:
+    """Return the log-likelihood given sigma, up to a term in sigma alone."""
+    ones, cross, squares = statistics[row, 0], statistics[row, 1], statistics[row, 2]
+    best, mean_variance = cross / ones, variance / ones + prior_variance
+    deviance = (squares - cross * best) / variance + statistics[row, 3]
+    deviance += math.log(mean_variance * ones) + (best - prior_mean) ** 2 / mean_variance
+    return -0.5 * deviance
+
+
+@compiled
+def _gibbs(
+    mean: Floats,
+    variance: Floats,
+    statistics: Floats,
+    prior_mean: Floats,
+    prior_variance: Floats,
+    rate: Floats,
+    normals: Floats,
+    gammas: Floats,
+) -> None:
+    """Draw each chain's `mean` given its `variance`, and then the reverse, in place."""
+    for i in range(len(mean)):
+        ones, cross, squares = statistics[i, 0], statistics[i, 1], statistics[i, 2]
+        precision = ones / variance[i] + 1 / prior_variance[i]
+        centre = (cross / variance[i] + prior_mean[i] / prior_variance[i]) / precision
+        mean[i] = centre + normals[i] / math.sqrt(precision)
+        residual = squares - mean[i] * (2 * cross - mean[i] * ones)
+        variance[i] = (rate[i] + residual / 2) / gammas[i]

@@ -4,7 +4,7 @@ import numpy as np
 
 from estimators.methods.bayes.moves.blocks import Block
 from estimators.methods.bayes.space import Box, ScalePrior
-from estimators.methods.bayes.targets.approximate import TruncatedFilter
+from estimators.methods.bayes.targets.approximate import Filter
 from estimators.methods.bayes.targets.families import Family
 from estimators.methods.bayes.variates import Variates
 from estimators.support.arrays import Flags, Floats, Integers
@@ -20,7 +20,7 @@ class HeavyTailedTarget:
 
     def __init__(
         self,
-        ar_filter: TruncatedFilter,
+        ar_filter: Filter,
         family: Family,
         prior: ScalePrior,
         points: Floats,

@@ -5,12 +5,14 @@ from hypothesis import strategies as st
 from scipy import integrate, linalg, signal, special, stats
 
 from estimators.methods.bayes.options import BayesOptions
+from estimators.methods.bayes.partials import contract, expand
 from estimators.methods.bayes.space import MemoryBox
-from estimators.methods.bayes.targets.approximate import TruncatedFilter
+from estimators.methods.bayes.targets.approximate import TabulatedFilter, TruncatedFilter
 from estimators.methods.bayes.targets.exact import exact_statistics
 from estimators.methods.bayes.targets.families import FAMILIES
 from estimators.methods.bayes.targets.tabulation import tabulate
 from estimators.model.autocovariance import autocovariance
+from estimators.model.polynomials import from_partial
 
 FIRST = np.zeros(1, np.intp)
 memories = st.integers(-49, 49).map(lambda value: value / 100)
@@ -37,6 +39,26 @@ def test_the_filter_is_equation_3(d, seasonal_d, partial, period):
     assert filtered[0] - total * (mean - x.mean()) == pytest.approx(expected, rel=1e-9, abs=1e-9)
     inverse = ar_filter.weights(point[None], inverse=True)[0]
     assert np.convolve(inverse, weights)[: n + 1] == pytest.approx(1.0 * (lags == 0), abs=1e-8)
+
+
+@given(memories, partials)
+def test_the_tabulated_filter_is_the_convolution(d, partial):
+    series = np.random.default_rng(1).normal(size=(2, 300)).cumsum(axis=1)
+    space = MemoryBox.of(BayesOptions(p=3, q=2))
+    points, chains = np.array([[d, *partial], [-d, *partial[::-1]]]), np.array([4, 2])
+    by_table = TabulatedFilter(space, series, 3).apply(points, chains)
+    by_transform = TruncatedFilter(space, series.repeat(3, axis=0), 300).apply(points, chains)
+    for found, expected in zip(by_table, by_transform, strict=True):
+        assert found == pytest.approx(expected, abs=1e-10 * abs(expected).max())
+
+
+@given(partials)
+def test_the_compiled_conversions_are_durbin_levinson(partial):
+    values = np.array(partial)
+    assert expand(values) == len(np.trim_zeros(partial, "b"))
+    assert values == pytest.approx(from_partial(np.array(partial)))
+    contract(values)
+    assert values == pytest.approx(partial, abs=1e-8)
 
 
 def test_gegenbauer_weights_stay_accurate_at_long_lags():
