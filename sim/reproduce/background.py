@@ -1,4 +1,4 @@
-"""Processes that make the long single-core parts while the studies run."""
+"""Processes that make the parts while the studies run."""
 
 import multiprocessing
 import os

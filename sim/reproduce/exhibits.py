@@ -51,15 +51,14 @@ class Part:
         Yields its figures, tables and comparisons.
     data
         The names of the real series that it needs.
-    in_background
-        Whether it keeps one core busy for long and runs no study, so that it is worth a process of
-        its own.
+    study
+        The shipped config whose results it reads, if any.
     """
 
     exhibits: str
     make: Callable[[Workspace], Iterable[Item]]
     data: tuple[str, ...] = ()
-    in_background: bool = False
+    study: str | None = None
 
     def includes(self, exhibit: str) -> bool:
         """Whether its name, such as ``Figure 9 and Tables 1 to 3``, takes in an exhibit."""

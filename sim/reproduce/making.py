@@ -4,9 +4,10 @@ import re
 import shlex
 import sys
 import traceback
-from collections.abc import Iterator, Sequence
-from concurrent.futures import BrokenExecutor, as_completed, wait
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import BrokenExecutor, Future, as_completed, wait
 from dataclasses import replace
+from functools import partial
 from importlib import import_module
 from importlib.metadata import version
 from pathlib import Path
@@ -26,6 +27,8 @@ from sim.reproduce.verdicts import Claim
 from sim.reproduce.workspace import Workspace
 from sim.support.errors import InputError, StoppedError, StudyError
 
+# More would only take memory: four already finish the parts about as soon as the studies.
+_MOST_PROCESSES = 4
 _TABLE_SUFFIXES = {"csv": "csv", "latex": "tex", "html": "html"}
 
 MadePart = tuple[str, PartRecord, StudyError | None]
@@ -72,16 +75,26 @@ def _say(text: str) -> None:
 
 
 def _make_all(parts: Sequence[tuple[str, Part]], work: Workspace) -> Iterator[MadePart]:
-    """Make each source's part, and yield its outcome as soon as this process is free to."""
+    """Make each source's part, and yield its outcome as soon as this process is free to.
+
+    A part keeps only one core busy. So with several cores this process runs the studies one after
+    another, while others make the parts: first those that need no study, and then the rest as their
+    studies end.
+    """
     workers = CPU_COUNT if work.workers is None else work.workers
-    apart = [pair for pair in parts if pair[1].in_background and workers > 1 and len(parts) > 1]
-    with background_processes(max(workers, 1)) as pool:
-        # A copy of the workspace has none of the studies that this process goes on to read.
-        running = {pool.submit(_made, *pair, replace(work)) for pair in apart}
+    if workers < 2 or len(parts) < 2:
+        yield from (_made(name, part, work) for name, part in parts)
+        return
+    running: set[Future[MadePart]] = set()
+    with background_processes(min(workers, _MOST_PROCESSES)) as pool:
         try:
-            for pair in parts:
-                if pair not in apart:
-                    yield _made(*pair, work)
+            for name, part in sorted(parts, key=lambda pair: pair[1].study is not None):
+                if part.study and (error := _error_of(partial(work.study, part.study), part)):
+                    yield name, _new_record(name, part, work), error
+                    continue
+                # The arguments are pickled later, when this process may be adding another study.
+                copy = replace(work, studies=dict(work.studies))
+                running.add(pool.submit(_made, name, part, copy))
                 finished, running = wait(running, timeout=0)
                 yield from (future.result() for future in finished)
             yield from (future.result() for future in as_completed(running))
@@ -94,14 +107,35 @@ def _make_all(parts: Sequence[tuple[str, Part]], work: Workspace) -> Iterator[Ma
 
 def _made(name: str, part: Part, work: Workspace) -> MadePart:
     _say(f"{name}: {part.exhibits}")
+    made = _new_record(name, part, work)
+    return name, made, _error_of(partial(_make, part, work, work.out / name, made), part)
+
+
+def _new_record(name: str, part: Part, work: Workspace) -> PartRecord:
     (work.out / name).mkdir(parents=True, exist_ok=True)
-    made = PartRecord(
+    return PartRecord(
         name=part.exhibits,
         command=_command(name, work),
         version=version("arfima-sim"),
         replications=work.replications,
     )
-    return name, made, _make(part, work, work.out / name, made)
+
+
+def _error_of(step: Callable[[], object], part: Part) -> StudyError | None:
+    """Take a step towards a part, and return any error that need not stop the other parts."""
+    try:
+        step()
+    except (StoppedError, OSError):
+        raise
+    except StudyError as error:
+        return error
+    except Exception as error:
+        # A real series that cannot be fitted is bad input; anything else is a fault of ours.
+        if part.data and isinstance(error, ValueError):
+            return InputError(f"{part.exhibits}: {error}")
+        traceback.print_exc()
+        return StudyError(f"{part.exhibits}: {error!r}")
+    return None
 
 
 def _record(made: PartRecord, source: Publication, folder: Path) -> None:
@@ -120,7 +154,7 @@ def _command(name: str, work: Workspace) -> str:
     return f"python -m sim reproduce {name} {shlex.join(words)}"
 
 
-def _make(part: Part, work: Workspace, folder: Path, made: PartRecord) -> StudyError | None:
+def _make(part: Part, work: Workspace, folder: Path, made: PartRecord) -> None:
     for series in part.data:
         try:
             require_file(series, work.data)
@@ -131,22 +165,11 @@ def _make(part: Part, work: Workspace, folder: Path, made: PartRecord) -> StudyE
             _keep(item, folder, made)
     except MissingDataError as error:
         made.missing[error.file] = str(error)
-    except (StoppedError, OSError):
-        raise
-    except StudyError as error:
-        return error
-    except Exception as error:
-        # A real series that cannot be fitted is bad input; anything else is a fault of ours.
-        if part.data and isinstance(error, ValueError):
-            return InputError(f"{part.exhibits}: {error}")
-        traceback.print_exc()
-        return StudyError(f"{part.exhibits}: {error!r}")
     if made.missing:
         _say(
             f"Warning: {part.exhibits} left out, for want of {', '.join(made.missing)}. Add "
             "--download to fetch the published series, or name their folder with --data."
         )
-    return None
 
 
 def _keep(item: Item, folder: Path, made: PartRecord) -> None:

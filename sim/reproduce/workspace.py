@@ -24,13 +24,15 @@ class Workspace:
         The output folder, and the folder of real series if there is one.
     replications, workers
         As given on the command line; None for the papers' sizes and for every core.
+    studies
+        The results of the studies that have been run so far, by config.
     """
 
     out: Path
     data: Path | None = None
     replications: int | None = None
     workers: int | None = None
-    _studies: dict[str, Results] = field(default_factory=dict, init=False, repr=False)
+    studies: dict[str, Results] = field(default_factory=dict, repr=False)
 
     @property
     def quick(self) -> bool:
@@ -41,20 +43,19 @@ class Workspace:
         """The replications of an experiment that has `full` of them in the paper."""
         return self.replications or full
 
-    def study(self, config: str, batch_size: int | None = None) -> Results:
+    def study(self, config: str) -> Results:
         """Run or resume a shipped config, and read its results."""
-        if config not in self._studies:
+        if config not in self.studies:
             folder = self.out / "studies" / config
             sim.run(
                 config,
                 out=folder,
                 replications=self.replications,
                 workers=self.workers,
-                batch_size=batch_size,
                 figures=False,
             )
-            self._studies[config] = read_results(folder)
-        return self._studies[config]
+            self.studies[config] = read_results(folder)
+        return self.studies[config]
 
     def series(self, name: str) -> pd.Series:
         """A published series, indexed by time."""

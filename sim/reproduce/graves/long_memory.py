@@ -48,8 +48,7 @@ _PRIOR = (
 def fits(work: Workspace, estimator: str, **cell: float) -> pd.DataFrame:
     """Rows of the shipped study, with the error in d."""
     columns = ["d", "n", "replication", *(name for names in _COLUMNS.values() for name in names)]
-    # A chain costs nearly as much for a few series as for many, so a cell is not divided.
-    rows = work.study("graves", batch_size=100).estimates(columns, estimator=estimator, **cell)
+    rows = work.study("graves").estimates(columns, estimator=estimator, **cell)
     return rows.assign(error=rows["d_hat"] - rows["d"])
 
 

@@ -20,13 +20,17 @@ SOURCE = Publication(
     "non-stationary processes via adaptive overdifferencing, version of 11 June 2022.",
     (
         Part("Figures 1 and 2", introduction.make),
-        Part("Figures 3, 5, 6 and 8", simulations.exact),
-        Part("Figures 4 and 7", simulations.whittle),
-        Part("Figure 9", competitors.make),
+        Part("Figures 3, 5, 6 and 8", simulations.exact, study="coverage"),
+        Part("Figures 4 and 7", simulations.whittle, study="griffin"),
+        Part("Figure 9", competitors.make, study="griffin_competitors"),
         Part("Figures 10 to 12", surfaces.make, _CHEMICAL),
         Part("Tables 1 to 3", chemical.make, _CHEMICAL),
         Part("Figure 13", emissions.make, ("co2_per_capita",)),
         Part("Figure 14", impedance.make),
-        Part("The overdifferencing experiment", overdifferencing.make),
+        Part(
+            "The overdifferencing experiment",
+            overdifferencing.make,
+            study="griffin_overdifferencing",
+        ),
     ),
 )

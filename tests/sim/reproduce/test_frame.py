@@ -1,5 +1,6 @@
 import math
 import multiprocessing
+import os
 
 import pandas as pd
 import pytest
@@ -9,7 +10,6 @@ from figures.style.theme import new_figure
 from sim.cli import main
 from sim.reproduce import making
 from sim.reproduce.exhibits import NumberedPlot, NumberedTable, Part, Publication
-from sim.reproduce.griffin import introduction
 from sim.reproduce.records import read_record
 from sim.reproduce.verdicts import Claim, Comparison
 from sim.reproduce.workspace import Workspace
@@ -38,7 +38,7 @@ def reproduce(monkeypatch, tmp_path, empty_cache):
             Part("Figure 1 and Tables 4.2 to 4.10", simulated),
         )
         monkeypatch.setattr(making, "get_source", lambda name: Publication(name, "Cited.", parts))
-        words = ["reproduce", name, "--out", str(tmp_path), *map(str, words)]
+        words = ["reproduce", name, "--out", str(tmp_path), "--workers", "0", *map(str, words)]
         return CliRunner().invoke(main, words, catch_exceptions=False)
 
     return run
@@ -70,17 +70,30 @@ def test_one_report_gathers_separate_runs(reproduce, tmp_path):
     assert all(text in page for text in ('id="griffin"', 'id="stata"', "a misprint"))
 
 
-def test_parts_in_the_background_are_recorded_in_the_sources_order(tmp_path, monkeypatch):
+def from_study(work):
+    assert "quick" in work.studies, "The study must be run before its part is handed over."
+    fewest = work.study("quick").summary["replications"].min()
+    yield Comparison("Table 1", f"in process {os.getpid()}", "4", fewest)
+
+
+def test_other_processes_make_the_parts_and_a_failed_study_costs_only_its_own(
+    tmp_path, monkeypatch
+):
     parts = [
-        Part("Figures 1 and 2", introduction.make, in_background=True),
+        Part("Table 2", simulated, study="absent"),
+        Part("Table 1", from_study, study="quick"),
         Part("Figure 1 and Tables 4.2 to 4.10", simulated),
     ]
     monkeypatch.setattr(making, "get_source", lambda name: Publication(name, "Cited.", parts))
-    assert not making.reproduce(["griffin"], Workspace(tmp_path, workers=2))
-    figures, tables = read_record(tmp_path / "griffin").parts.values()
-    assert [exhibit.file for exhibit in figures.exhibits] == ["figure-1.png", "figure-2.png"]
-    assert (tmp_path / "griffin" / "figure-2.png").exists()
-    assert len(tables.comparisons) == 3
+    (error,) = making.reproduce(["griffin"], Workspace(tmp_path, replications=4, workers=2))
+    failed, studied, drawn = read_record(tmp_path / "griffin").parts.values()
+    assert "absent" in failed.error
+    assert failed.error == str(error)
+    (comparison,) = studied.comparisons
+    assert comparison.holds
+    assert comparison.quantity != f"in process {os.getpid()}"
+    assert len(drawn.comparisons) == 3
+    assert (tmp_path / "griffin" / "figure-1.png").exists()
     assert not multiprocessing.active_children()
 
 

@@ -61,7 +61,9 @@ def reproduce(monkeypatch, tmp_path, empty_cache, server):
     monkeypatch.setattr(making, "get_source", lambda name: Publication(name, "Cited.", parts))
 
     def run(*words):
-        done = CliRunner().invoke(main, ["reproduce", "stata", "--out", str(tmp_path), *words])
+        done = CliRunner().invoke(
+            main, ["reproduce", "stata", "--workers", "0", "--out", str(tmp_path), *words]
+        )
         assert done.exit_code == 0, done.output
         checks = pd.read_csv(tmp_path / "stata" / "comparisons.csv")
         return done.output, list(checks.query("verdict == 'agrees'")["exhibit"])
