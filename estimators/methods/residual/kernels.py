@@ -8,7 +8,9 @@ from estimators.support.compiled import compiled
 
 @compiled
 def _filter(values: Floats, ar: Floats, ma: Floats, residuals: Floats) -> None:
-    residuals[:] = values
+    # Assigning to a slice would take Numba seconds to compile.
+    for t in range(len(values)):
+        residuals[t] = values[t]
     for i in range(len(ar)):
         if ar[i] != 0:
             later = residuals[i + 1 :]
