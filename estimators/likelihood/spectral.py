@@ -18,7 +18,6 @@ from estimators.support.arrays import Floats, Integers
 _CHUNK_VALUES, _BAND_VALUES = 16_000, 64_000
 # This many terms give exp(x) to rounding for |x| up to the reach.
 _TERMS, _REACH = 30, 3.0
-_FACTORIALS = np.array([math.factorial(k) for k in range(_TERMS)], float)
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,8 +93,7 @@ class WhittleLikelihood:
             limits = np.maximum(d_min - d[rows], -radius), np.minimum(d_max - d[rows], radius)
             coefficients = np.zeros((len(rows), _TERMS))
             for band in self._bands():
-                powers = np.vander(log_gain[band] - middle, _TERMS, increasing=True) / _FACTORIALS
-                coefficients += terms[:, band] @ powers
+                coefficients += terms[:, band] @ _exponential_terms(log_gain[band] - middle).T
             step, information[rows], ratio[rows] = minimize_series(
                 coefficients, middle, len(log_gain), self.profiled, log_gain.sum(), *limits
             )
@@ -104,3 +102,13 @@ class WhittleLikelihood:
             if not (rows := rows[abs(step) == radius]).size:
                 break
         return d, information, ratio
+
+
+def _exponential_terms(x: Floats) -> Floats:
+    """Return ``x^k / k!``, with a row for each k."""
+    terms = np.outer(1 / np.arange(_TERMS).clip(min=1), x)
+    terms[0] = 1
+    # NumPy's cumulative product is several times slower along this axis.
+    for k in range(1, _TERMS):
+        terms[k] *= terms[k - 1]
+    return terms

@@ -104,9 +104,10 @@ def rising(batch: Batch, options: WhittleOptions) -> Flags:
     likelihood, space, _ = _problem(batch, options)
     if options.longest_lag:
         return is_rising(likelihood, space, _starts(likelihood, space, options), options.delta)
+    log_gain = log_difference_gain(likelihood.frequencies)
     nearer, farther = (
-        likelihood(space.expand(np.full((batch.size, 1), d)), np.arange(batch.size))
-        for d in (options.d_max - options.delta, options.d_max - 2 * options.delta)
+        likelihood.from_sums(likelihood.periodograms @ np.exp(d * log_gain), -d * log_gain.sum())
+        for d in options.d_max - options.difference_count - options.delta * np.array([1, 2])
     )
     return nearer > farther
 
