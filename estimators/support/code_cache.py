@@ -3,7 +3,8 @@
 Numba's own cache notices edits to a function's own file only, and lists its entries in an index
 that writers race on. Here each entry is one file, named after a hash of everything that the machine
 code depends on, in a folder for the kind of processor. There is no index, and a file that cannot be
-read or written costs only a compilation.
+read or written costs only a compilation. Processes that lack the same entry wait while one of them
+compiles it.
 """
 
 import hashlib
@@ -12,7 +13,7 @@ import pickle
 import sys
 import tempfile
 from collections.abc import Iterable, Iterator
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from functools import cache
 from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
@@ -22,9 +23,13 @@ import llvmlite
 import numba
 import numpy as np
 
+from estimators.support.locking import lock_if_possible
+
 # Code from these packages is identified by its name, since their versions are part of every key.
 _LIBRARIES = {"numba", "llvmlite", "numpy", *sys.stdlib_module_names}
 _COMPILER_SETTINGS = ("BOUNDSCHECK", "OPT", "LOOP_VECTORIZE", "SLP_VECTORIZE", "USING_SVML")
+# Seconds to wait for another process, which is about twice what the largest function takes.
+_LONGEST_WAIT = 20.0
 
 
 class CodeCache:
@@ -36,11 +41,18 @@ class CodeCache:
     def __init__(self, dispatcher: Any, null_cache: Any) -> None:
         self._dispatcher = dispatcher
         self._null_cache = null_cache
+        self._compile = dispatcher.compile
+        self._held = ExitStack()
         self._name = f"{dispatcher.py_func.__module__.rpartition('.')[2]}.{dispatcher.__name__}"
 
     def __getattr__(self, name: str) -> Any:
         """Leave whatever else Numba asks of a cache to its own cache that does nothing."""
         return getattr(self._null_cache, name)
+
+    def compile(self, signature: Any) -> Any:
+        """Stand in for the dispatcher's method, to release any lock however it ends."""
+        with self._held:
+            return self._compile(signature)
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         """Return the stored compilation for these argument types, or None."""
@@ -48,11 +60,19 @@ class CodeCache:
             from numba.core.compiler import CompileResult
 
             path = self._path(signature, context.codegen())
+            if not path.exists():
+                self._wait_for_turn(path.with_suffix(".lock"))
             checksum, _, payload = path.read_bytes().partition(b"\n")
             if checksum == _checksum(path, payload):
                 context.refresh()
                 return CompileResult._rebuild(context, *pickle.loads(payload))
         return None
+
+    def _wait_for_turn(self, lock: Path) -> None:
+        """Hold the lock on an entry until `compile` ends, and then remove its file."""
+        lock.parent.mkdir(parents=True, exist_ok=True)
+        self._held.callback(_remove, lock)
+        self._held.enter_context(lock_if_possible(lock, _LONGEST_WAIT))
 
     def save_overload(self, signature: Any, result: Any) -> None:
         """Store a compilation, unless it holds addresses that are valid in this process only."""
@@ -62,7 +82,6 @@ class CodeCache:
             if result.lifted or result.library.has_dynamic_globals:
                 return
             path, payload = self._path(signature, result.codegen), dumps(result._reduce())
-            path.parent.mkdir(parents=True, exist_ok=True)
             partial = path.with_suffix(f".{os.urandom(6).hex()}.tmp")
             try:
                 partial.write_bytes(_checksum(path, payload) + b"\n" + payload)
@@ -78,6 +97,11 @@ class CodeCache:
             # one function that were compiled by different processes could get the same name.
             function.__qualname__ = f"{function.__name__}_{key}"
         return _root() / _platform(codegen.magic_tuple()) / f"{self._name}-{key}.code"
+
+
+def _remove(path: Path) -> None:
+    with suppress(OSError):
+        path.unlink()
 
 
 @cache

@@ -31,5 +31,6 @@ def compiled(function: Function, **options: Any) -> Function:
     dispatcher: Any = numba.njit(**_SETTINGS | options)(function)
     # Numba has no public way to replace its cache. If it keeps it otherwise, we go without one.
     with suppress(AttributeError):
-        dispatcher._cache = CodeCache(dispatcher, dispatcher._cache)
+        cache = CodeCache(dispatcher, dispatcher._cache)
+        dispatcher._cache, dispatcher.compile = cache, cache.compile
     return cast(Function, dispatcher)

@@ -3,8 +3,10 @@
 import importlib
 import shutil
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+import locket
 import numba
 import pytest
 from numba.core.compiler import CompileResult
@@ -110,6 +112,39 @@ def test_a_damaged_or_misplaced_entry_is_a_miss_and_is_replaced(root):
         entry.write_bytes(damaged)
         assert value_and_hit(adder(1), 1) == (2, False)
         assert value_and_hit(adder(1), 1) == (2, True)
+
+
+@pytest.fixture
+def missing_entry(root):
+    """The path and the bytes of the entry of ``adder(1)``, which is no longer in the cache."""
+    adder(1)(1)
+    (entry,) = root.glob("*/*")
+    content = entry.read_bytes()
+    entry.unlink()
+    return entry, content
+
+
+def test_an_entry_that_another_is_compiling_is_waited_for(missing_entry):
+    entry, content = missing_entry
+    with ThreadPoolExecutor(1) as thread:
+        with locket.lock_file(str(entry.with_suffix(".lock"))):
+            call = thread.submit(value_and_hit, adder(1), 1)
+            with pytest.raises(TimeoutError):
+                call.result(timeout=0.5)
+            entry.write_bytes(content)
+        assert call.result() == (2, True)
+
+
+def test_a_lock_that_is_never_released_only_delays_compiling(missing_entry, monkeypatch):
+    monkeypatch.setattr(code_cache, "_LONGEST_WAIT", 0.05)
+    with locket.lock_file(str(missing_entry[0].with_suffix(".lock"))):
+        assert value_and_hit(adder(1), 1) == (2, False)
+
+
+def test_a_function_that_does_not_compile_keeps_no_lock(root):
+    with pytest.raises(numba.TypingError):
+        adder(1)("text")
+    assert not list(root.glob("*/*"))
 
 
 def test_another_kind_of_processor_shares_nothing(root, monkeypatch):
