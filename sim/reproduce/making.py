@@ -25,6 +25,7 @@ from sim.reproduce.exhibits import Item, NumberedPlot, NumberedTable, Part, Publ
 from sim.reproduce.records import Exhibit, PartRecord, SourceRecord, read_record, write_record
 from sim.reproduce.verdicts import Claim
 from sim.reproduce.workspace import Workspace
+from sim.runner.dask.local import KeptCluster
 from sim.support.errors import InputError, StoppedError, StudyError
 
 # More would only take memory: four already finish the parts about as soon as the studies.
@@ -86,10 +87,10 @@ def _make_all(parts: Sequence[tuple[str, Part]], work: Workspace) -> Iterator[Ma
         yield from (_made(name, part, work) for name, part in parts)
         return
     running: set[Future[MadePart]] = set()
-    with background_processes(min(workers, _MOST_PROCESSES)) as pool:
+    with background_processes(min(workers, _MOST_PROCESSES)) as pool, KeptCluster() as kept:
         try:
             for name, part in sorted(parts, key=lambda pair: pair[1].study is not None):
-                if part.study and (error := _error_of(partial(work.study, part.study), part)):
+                if part.study and (error := _error_of(partial(work.study, part.study, kept), part)):
                     yield name, _new_record(name, part, work), error
                     continue
                 # The arguments are pickled later, when this process may be adding another study.

@@ -6,9 +6,12 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-import sim
 from figures.data.results import Results, read_results
+from sim.config.loading import load_study
+from sim.design.settings import Settings
 from sim.reproduce.datasets.loading import load_series
+from sim.runner.dask.local import KeptCluster
+from sim.runner.run import run_study
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -43,17 +46,12 @@ class Workspace:
         """The replications of an experiment that has `full` of them in the paper."""
         return self.replications or full
 
-    def study(self, config: str) -> Results:
-        """Run or resume a shipped config, and read its results."""
+    def study(self, config: str, kept: KeptCluster | None = None) -> Results:
+        """Run or resume a shipped config, on the `kept` workers if any, and read its results."""
         if config not in self.studies:
             folder = self.out / "studies" / config
-            sim.run(
-                config,
-                out=folder,
-                replications=self.replications,
-                workers=self.workers,
-                figures=False,
-            )
+            settings = Settings(self.workers, figures=False)
+            run_study(load_study(config, self.replications), folder, settings, kept=kept)
             self.studies[config] = read_results(folder)
         return self.studies[config]
 

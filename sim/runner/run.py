@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import time
 from collections.abc import Callable, Sequence
-from contextlib import ExitStack, suppress
+from contextlib import AbstractContextManager, ExitStack, suppress
 from dataclasses import dataclass, field
 from functools import cached_property, partial
 from pathlib import Path
@@ -21,6 +21,7 @@ from sim.design.costs import failure_warnings
 from sim.design.settings import Settings, as_shard
 from sim.design.shards import shares
 from sim.design.study import Cell, Study
+from sim.runner.dask.local import KeptCluster
 from sim.runner.dask.pools import Connect, Pool, SchedulerLostError, open_pool
 from sim.runner.dispatch import Dispatcher
 from sim.runner.preparation import prepare, record_run
@@ -138,16 +139,18 @@ def run_study(
     connect: Connect | None = None,
     show: Callable[[pa.Table], None] = lambda summary: None,
     strict: bool = False,
+    kept: KeptCluster | None = None,
 ) -> pa.Table | None:
     """Run a study and return its summary, or None for a shard.
 
     `connect` gives a cluster's client, and is entered only if there is work. `show` is called
     with the summary before the figures are drawn. If some fits failed by an internal error, that
-    is said last, or with `strict` raised as a StudyError.
+    is said last, or with `strict` raised as a StudyError. Local workers are borrowed from `kept`,
+    if it is given.
     """
     if connect is None:
         settings.check_local()
-    current = _Run(study, folder, settings, connect, Progress(settings.quiet))
+    current = _Run(study, folder, settings, connect, kept, Progress(settings.quiet))
     with current.stop.watching(settings.max_time):
         try:
             summary = current.compute()
@@ -170,6 +173,7 @@ class _Run:
     folder: Path
     settings: Settings
     connect: Connect | None
+    kept: KeptCluster | None
     progress: Progress
     stop: Stop = field(default_factory=Stop)
     pool: Pool | None = None
@@ -255,15 +259,15 @@ class _Run:
                 fits = sum(task.fits for task in work)
                 first = "to start with" if self.study.precision else "to compute"
                 self.progress.say(f"{self.study.name}: {fits:,} fits {first}.")
-                self.pool = stack.enter_context(
-                    open_pool(
-                        self.settings, self.connect, self._store.folder, self.stop, self.progress
-                    )
-                )
+                self.pool = stack.enter_context(self._open_pool())
             dispatcher.complete(self.pool, work)
             if self.settings.shard or not self.settings.figures:
                 self._withdraw_outputs()  # Some may have been drawn from partial rows meanwhile.
             work, before = self._missing(Retry.NONE), left
+
+    def _open_pool(self) -> AbstractContextManager[Pool]:
+        folder = self._store.folder
+        return open_pool(self.settings, self.connect, folder, self.stop, self.progress, self.kept)
 
     def _withdraw_outputs(self) -> None:
         with writing(self.folder):

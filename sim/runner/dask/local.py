@@ -107,6 +107,26 @@ def local_cluster(count: int | None) -> Iterator[tuple[Client, LocalWorkers]]:
         yield client, workers
 
 
+class KeptCluster(ExitStack):
+    """A local cluster for several studies in turn, which lasts until this context ends.
+
+    The workers then load their code and make their tables only once.
+    """
+
+    _cluster: tuple[Client, LocalWorkers] | None = None
+
+    @contextmanager
+    def borrow(self, count: int | None) -> Iterator[tuple[Client, LocalWorkers]]:
+        """Stand in for `local_cluster`. An error closes it, since tasks may still be running."""
+        try:
+            self._cluster = self._cluster or self.enter_context(local_cluster(count))
+            yield self._cluster
+        except BaseException:
+            self._cluster = None
+            self.close()
+            raise
+
+
 def _start() -> subprocess.Popen[bytes]:
     # In a session of its own, Ctrl-C reaches the driver only.
     return start_module("sim.runner.dask.worker", stdout=subprocess.DEVNULL, start_new_session=True)

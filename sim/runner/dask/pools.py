@@ -17,7 +17,7 @@ from uuid import uuid4
 
 from sim.design.settings import Settings
 from sim.runner.dask.checks import check_workers, require_software, software
-from sim.runner.dask.local import LocalWorkers, local_cluster
+from sim.runner.dask.local import KeptCluster, LocalWorkers, local_cluster
 from sim.runner.dask.silence import silent_dask
 from sim.runner.progress import Progress
 from sim.runner.stopping import Stop
@@ -259,9 +259,17 @@ class RemotePool(DaskPool):
 
 @contextmanager
 def open_pool(
-    settings: Settings, connect: Connect | None, folder: Path, stop: Stop, progress: Progress
+    settings: Settings,
+    connect: Connect | None,
+    folder: Path,
+    stop: Stop,
+    progress: Progress,
+    kept: KeptCluster | None = None,
 ) -> Iterator[Pool]:
-    """Start or connect to the executor that the settings ask for, and close it afterwards."""
+    """Start or connect to the executor that the settings ask for, and close it afterwards.
+
+    Local workers are those of the `kept` cluster if there is one, and are then left running.
+    """
     with ExitStack() as stack:
         pool: Pool
         if connect or settings.scheduler:
@@ -275,7 +283,8 @@ def open_pool(
             stack.callback(close_children)
             pool = Pool(stop)
         else:
-            client, local = stack.enter_context(local_cluster(settings.workers))
+            cluster = kept.borrow if kept else local_cluster
+            client, local = stack.enter_context(cluster(settings.workers))
             pool = DaskPool(stop, client, len(local.processes), local)
         yield pool
 
