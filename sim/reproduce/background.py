@@ -1,5 +1,6 @@
 """Processes that make the parts while the studies run."""
 
+import gc
 import multiprocessing
 import os
 import signal
@@ -34,4 +35,6 @@ def _prepare() -> None:
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threadpool_limits(1)
+    # Importing, compiling and drawing make many objects that last, which collecting only rereads.
+    gc.set_threshold(50_000)
     threading.Thread(target=follow_parent, daemon=True).start()
