@@ -26,6 +26,9 @@ Row = Mapping[str, Any]
 """A row of the summary."""
 
 P_VALUE = "p_value"
+R_HAT = "r_hat"
+"""The sampler's diagnostic. Its name ends as an estimate's does, but there is no parameter r."""
+
 FORECAST = "forecast"
 """The stem of the forecasts' names, which by itself stands for all of them."""
 

@@ -12,7 +12,7 @@ import numpy as np
 from estimators.result import STATUS_NAMES, forecast_name
 from figures.data.fits import Fits
 from figures.data.layout import BLOCK, process_column
-from figures.data.quantities import P_VALUE, columns_holding, horizon_of, names_in, sort_key
+from figures.data.quantities import P_VALUE, R_HAT, columns_holding, horizon_of, names_in, sort_key
 from sim.analysis.causes import Cause, causes_of, grouped
 from sim.analysis.measures import Performance
 from sim.design.study import Cell, Estimator
@@ -106,7 +106,8 @@ def quantities_of(cell: Cell, estimator: Estimator, columns: Collection[str]) ->
 
     There is always one, so that an estimator whose fits all failed is still counted.
     """
-    names = set(names_in(columns))
+    plain = set() if estimator.call else {R_HAT} & set(columns)
+    names = plain | set(names_in(set(columns) - plain))
     if estimator.kind == "test":
         names.add(P_VALUE)
     elif estimator.kind == "forecaster":

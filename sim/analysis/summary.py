@@ -32,7 +32,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 # Raise it when a measure changes, so that stored summaries are made again.
-_VERSION = 2
+_VERSION = 3
 _COUNTS = ("planned", "replications", "failed", "boundary", "not_converged", "estimates")
 
 

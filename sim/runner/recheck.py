@@ -16,6 +16,7 @@ from threadpoolctl import threadpool_limits
 from estimators.support.arrays import Floats, Integers
 from figures.data.fits import Fits
 from figures.data.layout import ESTIMATES, MANIFEST, SUPERSEDED, name_parts
+from figures.data.quantities import R_HAT
 from figures.data.row_files import Footer, inspect
 from sim.design.study import Cell, Estimator
 from sim.runner.replications import Replications
@@ -256,7 +257,7 @@ def _tolerances(fits: Fits) -> dict[str, float]:
         name: tolerance
         for name in fits.numbers
         for pattern, tolerance in _TOLERANCES.items()
-        if re.fullmatch(pattern, name)
+        if re.fullmatch(pattern, name) and name != R_HAT
     }
 
 

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 import sim
+from estimators.methods.bayes import diagnostics
 from estimators.methods.log_periodogram import gph
 from estimators.simulation import sampling
 from figures.data.fits import Fits
@@ -165,6 +166,19 @@ def test_rounding_and_one_other_mode_raise_no_alarm(folder, monkeypatch, capsys)
 
     monkeypatch.setattr(gph, "GPH", replace(sound, estimate=rounded_otherwise))
     assert folder.run(estimators="gph", replications=9) == 1
+    assert not capsys.readouterr().err
+
+
+def test_the_samplers_r_hat_is_a_diagnostic_and_no_estimate(folder, monkeypatch, capsys):
+    """With few draws, rounding decides a tie between two ranks and so moves it by 0.01."""
+    brief = [{"bayes": {"draws": 20, "warmup": 50}}]
+    folder.run(estimators=brief)
+    row = sim.summarize(folder.path, "r_hat").iloc[0]
+    assert row["quantity"] == "diagnostic"
+    assert row["mean"] == pytest.approx(sim.load(folder.path)["r_hat"].mean())
+    sound = diagnostics._r_hats
+    monkeypatch.setattr(diagnostics, "_r_hats", lambda draws: sound(draws) + 0.01)
+    assert folder.run(estimators=brief, replications=9) == 1
     assert not capsys.readouterr().err
 
 
