@@ -14,6 +14,7 @@ NAMES = (
     "missing",
     "bayes",
     "scale",
+    "papers",
     "plan",
 )
 

@@ -8,7 +8,7 @@ from click.testing import CliRunner
 
 from figures.style.theme import new_figure
 from sim.cli import main
-from sim.reproduce import making
+from sim.reproduce import SOURCES, making
 from sim.reproduce.exhibits import NumberedPlot, NumberedTable, Part, Publication
 from sim.reproduce.records import read_record
 from sim.reproduce.verdicts import Claim, Comparison
@@ -95,6 +95,18 @@ def test_other_processes_make_the_parts_and_a_failed_study_costs_only_its_own(
     assert len(drawn.comparisons) == 3
     assert (tmp_path / "griffin" / "figure-1.png").exists()
     assert not multiprocessing.active_children()
+
+
+def test_each_part_reads_the_study_that_it_names(tmp_path, monkeypatch):
+    def refuse(work, config):
+        raise LookupError(config)
+
+    monkeypatch.setattr(Workspace, "study", refuse)
+    parts = [part for name in SOURCES for part in making.get_source(name).parts if part.study]
+    assert len(parts) == 7
+    for part in parts:
+        with pytest.raises(LookupError, match=f"^{part.study}$"):
+            next(iter(part.make(Workspace(tmp_path))))
 
 
 def test_an_exhibit_that_no_part_makes_is_bad_input(reproduce):
