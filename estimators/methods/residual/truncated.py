@@ -32,7 +32,8 @@ Loss = Callable[[Floats], Floats]
 Products = Callable[[ModelParameters, Integers, int], Floats]
 """Given models, their series and a last lag, the residuals' autocovariances up to that lag."""
 
-_LONGEST_TABULATED = 2000
+# Making the tables of one length costs as much as fitting some hundreds of series without them.
+_FEWEST_TABULATED, _LONGEST_TABULATED = 100, 2000
 # One table serves Mayoral's estimator with any usual number of lags.
 _SHARED_LAGS, _MOST_TABULATED_LAGS = 10, 20
 
@@ -163,11 +164,11 @@ def _pieces(batch: Batch, mean: str, space: Space, loss: Loss, lags: int) -> lis
 
 
 def _products(batch: Batch, series: Differenced, mean: str, space: Space, lags: int) -> Products:
-    """Use a table where there is one. A single detailed fit would not repay making it."""
+    """Use a table where the model has one and the batch is large enough to repay making it."""
     from estimators.methods.residual.tabulated import TabulatedProducts
 
     too_large = batch.n > _LONGEST_TABULATED or lags > _MOST_TABULATED_LAGS
-    if len(space.names) > 1 or batch.detailed or too_large:
+    if len(space.names) > 1 or batch.size < _FEWEST_TABULATED or too_large:
         return series.products
     most = lags and max(lags, _SHARED_LAGS)
     key = "tabulated products", series.m, mean, most

@@ -57,8 +57,6 @@ def test_mayoral_minimises_the_squared_autocorrelations(d, mean):
     fit = estimators.fit(y, "mayoral", lags=5, mean=mean)
     best = lowest(lambda d: distance(residuals(y, d, mean=mean)), d - 0.4, d + 0.4)
     assert fit.d == pytest.approx(best, abs=1e-6)
-    tabulated = estimators.fit_many([y], "mayoral", lags=5, mean=mean)
-    assert tabulated["d_hat"][0] == pytest.approx(best, abs=1e-6)
     assert fit.se == pytest.approx((200 * sum(1 / k**2 for k in range(1, 6))) ** -0.5)
 
 
@@ -113,6 +111,18 @@ def test_an_estimate_at_the_bound_says_so(name):
 def test_too_few_lags_are_refused():
     with pytest.raises(ValueError, match="Use 3 or more"):
         estimators.fit(np.arange(50.0), "mayoral", p=2, lags=2)
+
+
+@pytest.mark.parametrize("mean", ["unknown", "zero"])
+@pytest.mark.parametrize("name", ["beran", "mayoral"])
+def test_a_large_batch_goes_through_the_tables_to_the_same_fits(name, mean, monkeypatch):
+    panel = np.vstack([sample(Process(n=120, d=d), 1, range(20)) for d in (-0.7, 0, 0.5, 1.4, 2.2)])
+    direct = [estimators.fit_many(half, name, mean=mean) for half in np.split(panel, 2)]
+    monkeypatch.delattr(Differenced, "products")
+    tabulated = estimators.fit_many(panel, name, mean=mean)
+    for column in ("d_hat", "se", "sigma2_hat"):
+        expected = np.concatenate([half[column] for half in direct])
+        np.testing.assert_allclose(tabulated[column], expected, rtol=0, atol=1e-9)
 
 
 @pytest.mark.parametrize(("n", "lags"), [(13, 20), (15, 10), (100, 20), (500, 0), (2000, 10)])
