@@ -28,7 +28,7 @@ from sim.reproduce.workspace import Workspace
 from sim.runner.dask.local import KeptCluster
 from sim.support.errors import InputError, StoppedError, StudyError
 
-# More would only take memory: four already finish the parts about as soon as the studies.
+# Each takes some hundreds of megabytes, and the parts are less than a third of the work.
 _MOST_PROCESSES = 4
 _TABLE_SUFFIXES = {"csv": "csv", "latex": "tex", "html": "html"}
 
