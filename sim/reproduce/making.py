@@ -63,6 +63,11 @@ def reproduce(
                 made.error = str(error)
                 errors.append(error)
                 _say(f"Warning: {made.name} of {name} could not be made. {error}")
+            elif made.missing:
+                _say(
+                    f"Warning: {made.name} left out, for want of {', '.join(made.missing)}. Add "
+                    "--download to fetch the published series, or name their folder with --data."
+                )
             _record(made, sources[name], work.out / name)
     except OSError as error:
         raise StudyError(f"Cannot write to {work.out}: {error}") from None
@@ -166,11 +171,6 @@ def _make(part: Part, work: Workspace, folder: Path, made: PartRecord) -> None:
             _keep(item, folder, made)
     except MissingDataError as error:
         made.missing[error.file] = str(error)
-    if made.missing:
-        _say(
-            f"Warning: {part.exhibits} left out, for want of {', '.join(made.missing)}. Add "
-            "--download to fetch the published series, or name their folder with --data."
-        )
 
 
 def _keep(item: Item, folder: Path, made: PartRecord) -> None:
