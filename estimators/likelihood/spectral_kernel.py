@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from estimators.optimize.bracket import step_within
 from estimators.support.arrays import Floats
 from estimators.support.compiled import compiled
 
@@ -46,10 +47,5 @@ def minimize_series(
             step = -slope / abs(second_derivative)
             if not abs(step) > 1e-13 or high - low < 1e-13:
                 break
-            if x + step <= low:
-                x = (low + high) / 2 if low_seen else low
-            elif x + step >= high:
-                x = (low + high) / 2 if high_seen else high
-            else:
-                x += step
+            x = step_within(x, step, low, high, low_seen, high_seen)
     return result

@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from estimators.optimize.bracket import step_within
 from estimators.support.arrays import Floats
 from estimators.support.compiled import compiled
 
@@ -215,12 +216,7 @@ def _descend(curve: _Curve, low: float, e: float, high: float) -> float:
             return min(max(e + step, low), high)
         if high - low < 1e-15:
             break
-        if e + step <= low:
-            e = (low + high) / 2 if low_seen else low
-        elif e + step >= high:
-            e = (low + high) / 2 if high_seen else high
-        else:
-            e += step
+        e = step_within(e, step, low, high, low_seen, high_seen)
     return e
 
 
