@@ -14,10 +14,15 @@ def fractional_weights(d: Floats | float, length: int) -> Floats:
     return weights
 
 
+def transform_size(length: int) -> int:
+    """Return a length of Fourier transform at which no two lags of a series fall together."""
+    return int(fft.next_fast_len(2 * length - 1, real=True))
+
+
 def causal_convolution(weights: Floats, series: Floats) -> Floats:
     """Compute ``sum_j weights[j] series[t - j]``, taking values before the start as zero."""
     n = series.shape[-1]
-    size = fft.next_fast_len(2 * n - 1, real=True)
+    size = transform_size(n)
     spectrum = fft.rfft(series, size) * fft.rfft(weights[..., :n], size)
     return fft.irfft(spectrum, size, overwrite_x=True)[..., :n]
 

@@ -8,12 +8,8 @@ coordinates, and `form_weights` gives the weight of each. See docs/fast-likeliho
 import numpy as np
 from scipy import fft
 
+from estimators.model.filters import transform_size
 from estimators.support.arrays import Floats
-
-
-def transform_size(length: int) -> int:
-    """Return a length of Fourier transform at which no two lags of a series fall together."""
-    return int(fft.next_fast_len(2 * length - 1, real=True))
 
 
 def decaying_exponentials(length: int) -> Floats:

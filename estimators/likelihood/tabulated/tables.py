@@ -15,13 +15,9 @@ import numpy as np
 from numpy.polynomial import chebyshev
 from scipy import fft
 
-from estimators.likelihood.tabulated.forms import (
-    decaying_exponentials,
-    form_weights,
-    transform_size,
-)
+from estimators.likelihood.tabulated.forms import decaying_exponentials, form_weights
 from estimators.model.autocovariance import autocovariance
-from estimators.model.filters import orthonormal_polynomials
+from estimators.model.filters import orthonormal_polynomials, transform_size
 from estimators.model.whitening import whiten_fractional
 from estimators.support.arrays import Floats
 

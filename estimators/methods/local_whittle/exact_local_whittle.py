@@ -137,7 +137,7 @@ def _chebyshev_coefficients(series: Floats, center: float, bandwidth: int) -> Fl
     from scipy import fft
 
     from estimators.likelihood.tabulated.tables import chebyshev_nodes
-    from estimators.model.filters import fractional_weights
+    from estimators.model.filters import fractional_weights, transform_size
 
     n = series.shape[1]
     whole = max(0, round(center))
@@ -146,7 +146,7 @@ def _chebyshev_coefficients(series: Floats, center: float, bandwidth: int) -> Fl
     # The coefficients vary like n^d; this many nodes interpolate that to about 1e-8.
     count = math.ceil(6.5 + 1.2 * math.log(n))
     nodes, to_chebyshev = chebyshev_nodes(count)
-    size = fft.next_fast_len(2 * n - 1, real=True)
+    size = transform_size(n)
     values = np.empty((len(series), count, bandwidth), complex)
     # Work in pieces that stay in cache: all nodes of a few short series, or one of a long one.
     together = count if count * size < _CHUNK_VALUES else 1

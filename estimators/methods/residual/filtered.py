@@ -43,7 +43,9 @@ class Differenced:
         """A size that is padded for convolution, and the Fourier transform at that size."""
         from scipy import fft
 
-        size = fft.next_fast_len(2 * self.length - 1, real=True)
+        from estimators.model.filters import transform_size
+
+        size = transform_size(self.length)
         return size, fft.rfft(self.values, size)
 
     def products(self, models: ModelParameters, rows: Integers, lags: int) -> Floats:

@@ -12,15 +12,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy import fft, linalg
 
-from estimators.likelihood.tabulated.forms import (
-    decaying_exponentials,
-    form_weights,
-    transform_size,
-)
+from estimators.likelihood.tabulated.forms import decaying_exponentials, form_weights
 from estimators.likelihood.tabulated.tables import chebyshev_nodes
 from estimators.methods.residual.filtered import Differenced
 from estimators.model.autocovariance import autocovariance
-from estimators.model.filters import fractional_difference
+from estimators.model.filters import fractional_difference, transform_size
 from estimators.optimize.coordinates import ModelParameters
 from estimators.support.arrays import Floats, Integers
 
